@@ -1,0 +1,1 @@
+"""Cascaded CES production networks, calibrated to input-output tables."""

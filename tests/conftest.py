@@ -1,0 +1,31 @@
+"""Shared fixtures. No test downloads anything but from its own loopback server."""
+
+import os
+
+import pytest
+
+import cces
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_environment(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CCES_OFFLINE", "1")
+        if "CCES_CACHE" not in os.environ and not cces.data.japan_available():
+            patch.setenv("CCES_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def japan():
+    if not cces.data.japan_available():
+        reason = "the Japan workbooks are not in $CCES_DATA/japan or the download cache"
+        if os.environ.get("CCES_REQUIRE_JAPAN"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return cces.load("japan")
+
+
+@pytest.fixture(scope="session")
+def brazil():
+    return cces.load("brazil")
