@@ -1,11 +1,12 @@
 """Input-output tables in memory: one date (`Table`) and a series of dates (`Tables`)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
-from cces.errors import TableError
+from cces.errors import InputError, TableError
 
 FACTORS = ["capital", "labor"]
 FINAL_DEMAND = ["household", "investment", "other"]
@@ -44,7 +45,25 @@ class Table:
 
 
 class Tables:
-    """Checked and cleaned tables of one economy at two or more dates."""
+    """Checked and cleaned tables of one economy at two or more dates.
+
+    Make them with ``load`` or ``from_frames``. ``tables[date]`` is a copy of one date's `Table`.
+
+    Attributes
+    ----------
+    names, classes
+        Each sector's name (by default its code) and its group in figures (by default ``"all"``).
+    adjustments
+        Every cell that cleaning changed: ``date``, ``row``, ``column``, ``before``, ``after``
+        and ``reason``.
+    balance
+        For each date, the ``sector`` whose ``row_total`` and ``column_total`` differed most for
+        its size before cleaning, with the ``gap`` (row less column) and the ``relative_gap``.
+    title, unit
+        What reports call the tables and their money unit.
+    default_dates
+        The dates to calibrate on when none are chosen, or ``None``.
+    """
 
     def __init__(
         self,
@@ -56,11 +75,13 @@ class Tables:
         title: str,
         unit: str,
         default_dates: Sequence[str] | None = None,
+        balance: pd.DataFrame | None = None,
     ) -> None:
         self._tables = dict(tables)
         self.names = names
         self.classes = classes
         self.adjustments = adjustments
+        self.balance = pd.DataFrame() if balance is None else balance
         self.title = title
         self.unit = unit
         self.default_dates = None if default_dates is None else list(default_dates)
@@ -75,20 +96,49 @@ class Tables:
         """Date labels, earliest first."""
         return list(self._tables)
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __contains__(self, date: object) -> bool:
+        return str(date) in self._tables
+
     def __getitem__(self, date: int | str) -> Table:
         if str(date) not in self._tables:
-            raise TableError(f"{self.title} has no date {date}. Its dates: {', '.join(self.dates)}.")
+            raise TableError(f"No date {date} in {self.title}. Dates: {', '.join(self.dates)}.")
         table = self._tables[str(date)]
         return Table(table.flows.copy(), table.final_demand.copy(), table.prices.copy())
 
     def mean(self, dates: Iterable[int | str]) -> Table:
-        """The mean of the tables at `dates`, flows and prices alike."""
+        """The mean of the tables at ``dates``, flows and prices alike."""
         chosen = [self[date] for date in dates]
+        if not chosen:
+            raise InputError(f"A mean needs at least one of the dates {', '.join(self.dates)}.")
+        first, *rest = chosen
         return Table(
-            sum(t.flows for t in chosen) / len(chosen),
-            sum(t.final_demand for t in chosen) / len(chosen),
-            sum(t.prices for t in chosen) / len(chosen),
+            sum((t.flows for t in rest), first.flows) / len(chosen),
+            sum((t.final_demand for t in rest), first.final_demand) / len(chosen),
+            sum((t.prices for t in rest), first.prices) / len(chosen),
         )
+
+    def save(self, path: str | Path) -> None:
+        """Write the tables so that ``load(path)`` returns them exactly.
+
+        The files appear together or not at all. They replace an earlier save, but never a file
+        that came from elsewhere or has been edited since.
+
+        Parameters
+        ----------
+        path
+            A folder for CSV files, or a workbook if it ends in ``.xlsx``.
+
+        Raises
+        ------
+        InputError
+            If other files are in the way, or the place cannot be written.
+        """
+        from cces.data.save import save
+
+        save(self, path)
 
     def __repr__(self) -> str:
         return f"Tables({self.title}: {len(self.sectors)} sectors, dates {', '.join(self.dates)})"

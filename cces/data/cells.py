@@ -1,0 +1,63 @@
+"""Numbers as people type them."""
+
+import numbers
+import re
+import unicodedata
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+
+from cces.data.labels import text
+from cces.errors import TableError
+
+BLANKS = {"", "-", "--", "\u2010", "\u2013", "\u2014", "\u2015", "\u2212", "\u30fc"}
+MINUS = re.compile(r"[\u2212\u2013\u25b2\u25b3] ?(.+)|\((.+)\)|(.+)-")
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands} '\u2019]\d{{3}})+|(?:,\d\d)+,\d{{3}})"
+    digits = rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def number(cell: object, decimal: str) -> float | None:
+    """A cell's value under a decimal mark: NaN if it is blank or a dash, None if it is text."""
+    if isinstance(cell, bool):
+        return None
+    if not isinstance(cell, str) and isinstance(cell, numbers.Real | Decimal):
+        return float(cell)
+    typed = unicodedata.normalize("NFKC", text(cell))
+    if typed in BLANKS:
+        return np.nan
+    if negative := MINUS.fullmatch(typed):
+        typed = "-" + "".join(filter(None, negative.groups()))
+    if not PATTERNS[decimal].fullmatch(typed) or (decimal == "," and typed.count(",") > 1):
+        return None
+    thousands = "," if decimal == "." else "."
+    for mark in (thousands, " ", "'", "\u2019"):
+        typed = typed.replace(mark, "")
+    return float(typed.replace(",", "."))
+
+
+def to_floats(frame: pd.DataFrame, where: str, decimal: str | None = None) -> pd.DataFrame:
+    """A frame of floats, NaN where blank. With no `decimal`, text may not hold a comma."""
+    if all(dtype.kind in "iuf" for dtype in set(frame.dtypes)):
+        values = frame.to_numpy(dtype=float, na_value=np.nan)
+        return pd.DataFrame(values, frame.index, frame.columns)
+    codes, cells = pd.factorize(frame.to_numpy(dtype=object).ravel())
+    parsed = [
+        None if decimal is None and "," in str(cell) else number(cell, decimal or ".")
+        for cell in cells
+    ]
+    if None in parsed:
+        row, column = divmod(int(np.argmax(codes == parsed.index(None))), frame.shape[1])
+        raise TableError(
+            f"{where}: the cell in row {frame.index[row]}, column {frame.columns[column]} holds "
+            f"{str(frame.iat[row, column])[:40]!r}, which is not a number. Replace it with one."
+        )
+    values = np.array([*parsed, np.nan])[codes]  # factorize gives a missing cell the code -1
+    return pd.DataFrame(values.reshape(frame.shape), frame.index, frame.columns)

@@ -1,0 +1,80 @@
+"""The cleaning rules, and the record of every cell that they change."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from cces.data.checks import totals
+from cces.tables import FINAL_DEMAND, Table
+
+COLUMNS = ["date", "row", "column", "before", "after", "reason"]
+NOISE = 1e-12
+
+
+def record(entries: Iterable[tuple]) -> pd.DataFrame:
+    """Adjustments as a frame with the same column types whether or not there are any."""
+    types = dict.fromkeys(COLUMNS, str) | {"before": float, "after": float}
+    return pd.DataFrame(list(entries), columns=COLUMNS).astype(types)
+
+
+def split(numbers: pd.DataFrame, date: str) -> tuple[Table, list[tuple]]:
+    """An arranged frame as a table without prices. An absent ``other`` is the residual."""
+    rows, n = numbers.index, len(numbers) - 2
+    values = numbers.to_numpy(copy=True)
+    values[n:, n:] = np.nan_to_num(values[n:, n:])
+    missing, outside = np.isnan(values), np.zeros(values.shape, dtype=bool)
+    outside[n:, n:] = values[n:, n:] != 0
+    changes = [
+        (date, rows[i], numbers.columns[j], values[i, j], 0.0, reason)
+        for cells, reason in [(missing, "missing value"), (outside, "factor sold to final demand")]
+        for i, j in np.argwhere(cells)
+    ]
+    values[missing] = 0.0
+    flows = pd.DataFrame(np.ascontiguousarray(values[:, :n]), rows, rows[:n])
+    final = pd.DataFrame(values[:n, n:], rows[:n], numbers.columns[n:])
+    table = Table(flows, final.reindex(columns=FINAL_DEMAND, fill_value=0.0), pd.Series(1.0, rows))
+    if "other" not in numbers.columns:
+        sales, costs = totals(table)
+        table.final_demand["other"] = costs - sales
+    return table, changes
+
+
+def clean(table: Table, date: str) -> tuple[Table, list[tuple]]:
+    """The table without negative costs and with closed rows, and one entry a changed cell."""
+    before = table.flows.to_numpy()
+    after = np.maximum(before, 0.0)
+    capital = before[-2] + np.minimum(before[:-2], 0.0).sum(axis=0)
+    after[-2] = np.maximum(capital, 0.0)
+    after[-1] = np.maximum(before[-1] + np.minimum(capital, 0.0), 0.0)
+
+    rows, sectors = list(table.flows.index), list(table.flows.columns)
+    changes = [
+        (date, rows[i], sectors[j], before[i, j], after[i, j], _reason(rows[i], capital[j]))
+        for i, j in np.argwhere(before != after)
+    ]
+    flows = pd.DataFrame(after, table.flows.index, table.flows.columns)
+    return _close_rows(Table(flows, table.final_demand, table.prices), date, changes)
+
+
+def _reason(row: str, capital: float) -> str:
+    if row == "labor":
+        return "labor absorbs negative capital"
+    if row == "capital":
+        return "negative capital" if capital < 0 else "capital absorbs negative purchases"
+    return "negative purchase (by-product)"
+
+
+def _close_rows(table: Table, date: str, changes: list[tuple]) -> tuple[Table, list[tuple]]:
+    """Gaps of floating-point size are left, so that a clean table stays the same bit for bit."""
+    sales, costs = totals(table)
+    before = table.final_demand["other"].to_numpy()
+    size = costs + table.final_demand.abs().to_numpy().sum(axis=1)
+    after = np.where(np.abs(costs - sales) > NOISE * size, before + (costs - sales), before)
+    closing = [
+        (date, table.flows.columns[i], "other", before[i], after[i], "other closes the row")
+        for i in np.flatnonzero(before != after)
+    ]
+    return Table(
+        table.flows, table.final_demand.assign(other=after), table.prices
+    ), changes + closing

@@ -1,0 +1,91 @@
+"""Labels as people type them: the format's own words, and codes matched across files."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+import pandas as pd
+
+from cces.errors import TableError
+from cces.tables import FACTORS, FINAL_DEMAND
+
+TEXT_COLUMNS = ["name", "class"]
+RESERVED = {"sector", *TEXT_COLUMNS, *FACTORS, *FINAL_DEMAND}
+SYNONYMS = {
+    "code": "sector",
+    "sectors": "sector",
+    "names": "name",
+    "labour": "labor",
+    "households": "household",
+    "investments": "investment",
+}
+TOTAL = re.compile(r"(grand |sub[- ]?)?totals?|sum|(total |gross )?output|合計|総計|計")
+SUBTOTAL = re.compile(r"(sub[- ]?)?total[ _:(].*|.*[ _](sub)?total|.*部門計")
+
+Key = Callable[[object], str]
+
+
+def text(label: object) -> str:
+    """A label as trimmed text: empty if it is missing, ``"2011"`` for the float 2011.0."""
+    if isinstance(label, str):
+        return label.strip().strip("\ufeff\u200b").strip()
+    if pd.api.types.is_scalar(label) and pd.isna(label):
+        return ""
+    if isinstance(label, float) and label.is_integer():
+        return str(int(label))
+    return str(label)
+
+
+def strict_key(label: object) -> str:
+    """A label without its letter case, character width and stray spaces."""
+    folded = " ".join(unicodedata.normalize("NFKC", text(label)).casefold().split())
+    return SYNONYMS.get(folded, folded)
+
+
+def loose_key(label: object) -> str:
+    """`strict_key`, also without the zeros that a spreadsheet drops from a numeric code."""
+    key = strict_key(label)
+    number = re.fullmatch(r"0*(\d+)(?:\.(\d*?)0*)?", key)
+    return key if number is None else ".".join(filter(None, number.groups()))
+
+
+def choose_key(axes: Iterable[Iterable[object]]) -> Key:
+    """`loose_key`, unless some axis holds codes that only their zeros tell apart."""
+    for axis in axes:
+        keys = set(map(strict_key, axis))
+        if len(set(map(loose_key, keys))) < len(keys):
+            return strict_key
+    return loose_key
+
+
+def spellings(labels: Iterable[object], key: Key) -> dict[str, str]:
+    """Each key's commonest spelling or, for a numeric code, the one that kept its zeros."""
+    best: dict[str, str] = {}
+    for label, _ in Counter(map(text, labels)).most_common():
+        known = best.setdefault(key(label), label)
+        if label.replace(".", "").isdigit() and label.startswith("0") and len(label) > len(known):
+            best[key(label)] = label
+    return best | {word: word for word in RESERVED}
+
+
+def require_unique(labels: Sequence[str], where: str, kind: str) -> None:
+    """Refuse an axis that holds a label twice."""
+    repeated = [label for label, count in Counter(labels).items() if count > 1]
+    if repeated:
+        raise TableError(
+            f"{where}: duplicate {kind} labels: {listing(repeated)}. Letter case and spaces do "
+            "not tell labels apart. Rename the duplicates or merge them."
+        )
+
+
+def listing(items: Iterable[object], limit: int = 10) -> str:
+    """The first few items, for a message."""
+    shown = [str(item)[:120] or "(blank)" for item in items]
+    more = f" and {len(shown) - limit} more" if len(shown) > limit else ""
+    return ", ".join(shown[:limit]) + more
+
+
+def source(frame: pd.DataFrame | None, default: str) -> str:
+    """What messages call a frame: the file that a reader noted in its ``attrs``, or `default`."""
+    return str(getattr(frame, "attrs", {}).get("cces_source", default))

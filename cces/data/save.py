@@ -1,0 +1,58 @@
+"""Write tables in the table format."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from cces.data.labels import listing, strict_key
+from cces.data.write import write_csv, write_folder
+from cces.errors import InputError
+from cces.tables import Tables
+
+DATE_SEPARATOR = " | "
+SHEET_NAME = re.compile(r"[^\W_][\w \-.()+]{0,30}")
+
+
+def save(tables: Tables, path: str | Path) -> None:
+    """Write a folder of CSV files or, if `path` ends in ``.xlsx``, a workbook."""
+    if unfit := [date for date in tables.dates if not _can_name_sheet(date)]:
+        raise InputError(
+            f"Cannot save to {path}: the dates {listing(unfit)} cannot name a file or a sheet. "
+            "Use short labels of letters, digits and hyphens, such as 2011 or 2011-Q1."
+        )
+    sheets = {date: as_frame(tables, date).reset_index() for date in tables.dates}
+    prices = pd.DataFrame({date: tables[date].prices for date in tables.dates})
+    sheets["prices"] = prices.loc[_rows(tables)].rename_axis("sector").reset_index()
+    sheets["about"] = _about(tables)
+    if len(tables.adjustments):
+        sheets["adjustments"] = tables.adjustments
+    with write_folder(path, reserved=["*.csv"]) as folder:
+        for name, sheet in sheets.items():
+            write_csv(sheet, folder / f"{name}.csv", index=False)
+
+
+def as_frame(tables: Tables, date: str) -> pd.DataFrame:
+    """One date's table, laid out as in its file."""
+    table = tables[date]
+    texts = {"name": tables.names, "class": tables.classes}
+    if (tables.classes == "all").all():
+        del texts["class"]
+    frame = pd.concat([pd.DataFrame(texts), table.flows, table.final_demand], axis=1)
+    return frame.loc[_rows(tables)].rename_axis("sector")
+
+
+def _rows(tables: Tables) -> list[str]:
+    return [*tables.sectors, "labor", "capital"]
+
+
+def _about(tables: Tables) -> pd.DataFrame:
+    about = {"title": tables.title, "unit": tables.unit}
+    if tables.default_dates:
+        about["default_dates"] = DATE_SEPARATOR.join(tables.default_dates)
+    return pd.DataFrame(about.items(), columns=["key", "value"])
+
+
+def _can_name_sheet(date: str) -> bool:
+    taken = re.fullmatch(r"prices|about|adjustments|.*[ _-]constant", strict_key(date))
+    return bool(SHEET_NAME.fullmatch(date)) and not taken
