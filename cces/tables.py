@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -119,6 +120,37 @@ class Tables:
             sum((t.final_demand for t in rest), first.final_demand) / len(chosen),
             sum((t.prices for t in rest), first.prices) / len(chosen),
         )
+
+    def aggregate(
+        self,
+        concordance: pd.Series | Mapping[Any, Any],
+        *,
+        names: pd.Series | Mapping[Any, str] | None = None,
+        base: int | str | None = None,
+    ) -> "Tables":
+        """Merge sectors into groups.
+
+        Flows are summed. A group's price is its nominal output over its real output, the sum of
+        its members' outputs in the prices of ``base``. Its class is the one with most of its
+        output. ``adjustments`` and ``balance`` still describe the original sectors.
+
+        Parameters
+        ----------
+        concordance
+            The group of every sector, by sector code.
+        names
+            The groups' names, by group code.
+        base
+            The date whose prices measure real output; by default the last.
+
+        Returns
+        -------
+        Tables
+            New tables, with the groups in the order of their first members.
+        """
+        from cces.data.aggregate import aggregate
+
+        return aggregate(self, concordance, names, base)
 
     def save(self, path: str | Path) -> None:
         """Write the tables so that ``load(path)`` returns them exactly.

@@ -21,11 +21,14 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d+)?", re.ASCII)
 
 
+PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?") for mark in ".,"}
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def number(cell: object, decimal: str) -> float | None:
     """A cell's value under a decimal mark: NaN if it is blank or a dash, None if it is text."""
+    if isinstance(cell, str) and PLAIN[decimal].fullmatch(cell):
+        return float(cell.replace(",", "."))
     if isinstance(cell, bool):
         return None
     if not isinstance(cell, str) and isinstance(cell, numbers.Real | Decimal):

@@ -69,6 +69,11 @@ def spellings(labels: Iterable[object], key: Key) -> dict[str, str]:
     return best | {word: word for word in RESERVED}
 
 
+def is_total(label: object) -> bool:
+    """Whether a label reads as a total or a subtotal."""
+    return any(pattern.fullmatch(strict_key(label)) for pattern in (TOTAL, SUBTOTAL))
+
+
 def require_unique(labels: Sequence[str], where: str, kind: str) -> None:
     """Refuse an axis that holds a label twice."""
     repeated = [label for label, count in Counter(labels).items() if count > 1]

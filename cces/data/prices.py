@@ -87,7 +87,9 @@ def _require_positive(prices: pd.DataFrame, where: Mapping[str, str], advice: st
 
 
 def _require_movement(prices: pd.DataFrame, where: str) -> None:
-    if prices.shape[1] == 2 and np.allclose(*prices.to_numpy().T, rtol=1e-9, atol=0):
+    if prices.shape[1] == 2 and np.allclose(
+        prices.iloc[:, 0], prices.iloc[:, 1], rtol=1e-9, atol=0
+    ):
         raise TableError(
             f"{where}: {' and '.join(prices.columns)} have the same prices in every sector. "
             "Elasticities are measured from price changes: give each date its own indices."

@@ -21,18 +21,23 @@ def save(tables: Tables, path: str | Path) -> None:
             f"Cannot save to {path}: the dates {listing(unfit)} cannot name a file or a sheet. "
             "Use short labels of letters, digits and hyphens, such as 2011 or 2011-Q1."
         )
-    sheets = {date: as_frame(tables, date).reset_index() for date in tables.dates}
+    sheets = {date: _as_frame(tables, date).reset_index() for date in tables.dates}
     prices = pd.DataFrame({date: tables[date].prices for date in tables.dates})
     sheets["prices"] = prices.loc[_rows(tables)].rename_axis("sector").reset_index()
     sheets["about"] = _about(tables)
     if len(tables.adjustments):
         sheets["adjustments"] = tables.adjustments
+    if Path(path).suffix.lower() == ".xlsx":
+        from cces.data.workbook import write_workbook
+
+        write_workbook(sheets, Path(path).expanduser().resolve())
+        return
     with write_folder(path, reserved=["*.csv"]) as folder:
         for name, sheet in sheets.items():
-            write_csv(sheet, folder / f"{name}.csv", index=False)
+            write_csv(_without_idle_decimals(sheet), folder / f"{name}.csv", index=False)
 
 
-def as_frame(tables: Tables, date: str) -> pd.DataFrame:
+def _as_frame(tables: Tables, date: str) -> pd.DataFrame:
     """One date's table, laid out as in its file."""
     table = tables[date]
     texts = {"name": tables.names, "class": tables.classes}
@@ -40,6 +45,13 @@ def as_frame(tables: Tables, date: str) -> pd.DataFrame:
         del texts["class"]
     frame = pd.concat([pd.DataFrame(texts), table.flows, table.final_demand], axis=1)
     return frame.loc[_rows(tables)].rename_axis("sector")
+
+
+def _without_idle_decimals(sheet: pd.DataFrame) -> pd.DataFrame:
+    """A sheet of whole numbers is written as 120, not 120.0."""
+    numbers = sheet.select_dtypes("float").fillna(0)
+    whole = ((numbers % 1 == 0) & (numbers.abs() < 1e15)).all(axis=None)
+    return sheet.astype(dict.fromkeys(numbers.columns, "Int64")) if whole else sheet
 
 
 def _rows(tables: Tables) -> list[str]:

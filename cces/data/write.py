@@ -7,11 +7,12 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatch
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from cces.data.labels import listing
@@ -38,9 +39,9 @@ def rows_of(frame: pd.DataFrame, index: bool = True) -> Iterator[list[object]]:
         corner = names if level == frame.columns.nlevels - 1 else [None] * len(names)
         yield [*corner, *frame.columns.get_level_values(level)]
     labels = frame.index.to_frame().to_numpy(dtype=object)[:, : len(names)]
-    for label, values in zip(labels, frame.astype(object).to_numpy(), strict=True):
-        row = pd.Series([*label, *values], dtype=object)
-        yield row.where(row.notna(), None).tolist()
+    cells = np.hstack([labels, frame.to_numpy(dtype=object)])
+    for row in cells:
+        yield np.where(pd.isna(row), np.array(None), row).tolist()
 
 
 def write_csv(frame: pd.DataFrame | pd.Series, path: str | Path, *, index: bool = True) -> None:
@@ -62,15 +63,16 @@ def write_csv(frame: pd.DataFrame | pd.Series, path: str | Path, *, index: bool 
     rows = [[guard(cell) for cell in row] for row in rows_of(pd.DataFrame(frame), index)]
     plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
     with open(path, "w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        quoted = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
         for row in rows:
             # A spreadsheet may split at semicolons or tabs, and quotes keep such text in one cell.
             split = any(re.search("[;\t\r]", cell) for cell in row if isinstance(cell, str))
-            quoting = csv.QUOTE_ALL if split else csv.QUOTE_MINIMAL
-            csv.writer(file, lineterminator="\n", quoting=quoting).writerow(row)
+            (quoted if split else writer).writerow(row)
 
 
 @contextmanager
-def write_folder(path: str | Path, *, reserved: Iterable[str] = ()) -> Iterator[Path]:
+def write_folder(path: str | Path, *, reserved: Collection[str] = ()) -> Iterator[Path]:
     """Write a folder whole or not at all, and never over a file from elsewhere.
 
     The ``with`` block fills a hidden staging folder, whose files move to ``path`` when the block
@@ -82,8 +84,8 @@ def write_folder(path: str | Path, *, reserved: Iterable[str] = ()) -> Iterator[
     path
         The folder to create or update.
     reserved
-        Patterns, such as ``"*.csv"``. A foreign file that matches one is refused before the
-        block starts, and not only when a new file turns out to have its name.
+        Lower-case patterns, such as ``"*.csv"``. A foreign file directly in ``path`` that matches
+        one is refused before the block starts, even if no new file has its name.
 
     Yields
     ------
@@ -99,10 +101,8 @@ def write_folder(path: str | Path, *, reserved: Iterable[str] = ()) -> Iterator[
     with staging(folder if folder.is_dir() else folder.parent, path) as stage:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{path} is a file, not a folder. Choose another name.")
-        for pattern in reserved:
-            depth = "/".join("*" * len(Path(pattern).parts))
-            names = [file.relative_to(folder).as_posix() for file in folder.glob(depth)]
-            _require_own(folder, [x for x in names if x[0] != "." and fnmatch(x.lower(), pattern)])
+        visible = [file.name for file in folder.glob("[!.]*")]
+        _require_own(folder, [x for x in visible if any(fnmatch(x.lower(), p) for p in reserved)])
         new = stage / "new"
         new.mkdir()
         yield new
