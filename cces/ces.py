@@ -1,0 +1,60 @@
+"""One CES nest, in log prices.
+
+A nest combines an input of price ``p`` with a compound of price ``pi`` at the unit cost
+``(alpha * p**gamma + (1 - alpha) * pi**gamma) ** (1 / gamma)``. Its elasticity of substitution is
+``1 - gamma``. Throughout, ``gap`` is ``ln p - ln pi`` and ``log_odds`` is
+``ln(alpha / (1 - alpha))``, which stays exact where alpha itself would round to 1.
+"""
+
+import numpy as np
+from scipy.special import expit
+
+from cces.arrays import Floats
+
+#: Beyond this exponent the nest is linear in the gap to double precision, and exp would overflow.
+LARGEST_EXPONENT = 700.0
+#: A relative price that moves less than this, in logs, does not identify gamma.
+SMALLEST_MOVE = 1e-9
+
+
+def nonzero(gamma: Floats) -> Floats:
+    """Replace a gamma of 0 by one so small that `log_gain` returns its limit, ``alpha * gap``."""
+    return np.where(np.abs(gamma) < 1e-100, 1e-100, gamma)
+
+
+def log_gain(gap: Floats, alpha: Floats, gamma: Floats) -> Floats:
+    """``ln(unit cost / pi) = log1p(alpha * expm1(gamma * gap)) / gamma``.
+
+    Accurate to rounding for any nonzero gamma if alpha is not close to 1. Callers make sure of
+    that by letting the input and the compound change places.
+    """
+    x = gamma * gap
+    beyond = None
+    if x.max() > LARGEST_EXPONENT:
+        beyond = np.maximum(x - LARGEST_EXPONENT, 0.0)
+        np.minimum(x, LARGEST_EXPONENT, out=x)
+    np.expm1(x, out=x)
+    x *= alpha
+    np.log1p(x, out=x)
+    if beyond is not None:
+        x += beyond
+    x /= gamma
+    return x
+
+
+def log_unit_cost(log_p: Floats, log_pi: Floats, log_odds: Floats, gamma: Floats) -> Floats:
+    """The nest's log unit cost, for arrays of any parameters."""
+    major = np.where(log_odds > 0, log_p, log_pi)
+    minor = np.where(log_odds > 0, log_pi, log_p)
+    return major + log_gain(minor - major, expit(-np.abs(log_odds)), nonzero(gamma))
+
+
+def share_log_odds(gap: Floats, log_odds: Floats, gamma: Floats) -> Floats:
+    """The first-order condition: the log odds of the input's share are linear in the gap."""
+    return log_odds + gamma * gap
+
+
+def two_point_gamma(odds_change: Floats, gap_change: Floats) -> Floats:
+    """The slope of the first-order condition through two points; 0 if the price does not move."""
+    moved = np.abs(gap_change) >= SMALLEST_MOVE
+    return np.where(moved, odds_change / np.where(moved, gap_change, 1.0), 0.0)

@@ -1,0 +1,101 @@
+"""Turn labelled arguments into checked arrays."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cces.arrays import Floats
+from cces.errors import InputError
+
+Labelled = pd.Series | Mapping[str, float]
+
+
+def some(labels: Iterable[str], most: int = 6) -> str:
+    """The first few labels, for a message."""
+    labels = list(labels)
+    more = f" and {len(labels) - most} more" if len(labels) > most else ""
+    return ", ".join(labels[:most]) + more
+
+
+def describe(codes: Iterable[str], names: pd.Series) -> list[str]:
+    """Each code, followed by its name if it has one."""
+    return [code if names.get(code, code) == code else f"{code} ({names[code]})" for code in codes]
+
+
+def find_sector(text: str, names: pd.Series) -> str:
+    """The code of the sector that `text` gives by code or name, in any letter case."""
+    if text in names.index:
+        return text
+    key = str(text).strip().casefold()
+    known = [(code.casefold(), code) for code in names.index]
+    known += [(name.casefold(), code) for code, name in names.items()]
+    hits = list(dict.fromkeys(code for label, code in known if label == key))
+    if len(hits) == 1:
+        return hits[0]
+    if hits:
+        raise InputError(f"Several sectors are called {text!r}: {some(hits)}. Give the code.")
+    close = difflib.get_close_matches(key, [label for label, _ in known], n=3)
+    near = [code for label, code in known if key and key in label]
+    near += [code for match in close for label, code in known if label == match]
+    hint = f" Did you mean {some(describe(dict.fromkeys(near), names), 4)}?" if near else ""
+    raise InputError(f"There is no sector {text!r}.{hint}")
+
+
+def aligned(values: Labelled, labels: list[str], what: str, fill: float | None = None) -> Floats:
+    """`values` as finite numbers in the order of `labels`; `fill` stands for those left out."""
+    if not isinstance(values, pd.Series | Mapping):
+        raise InputError(f"Give {what} as a Series or dict by label, not {type(values).__name__}.")
+    series = pd.Series(values, dtype=object).rename(index=str)
+    if series.index.has_duplicates:
+        raise InputError(f"{what} repeats {some(series.index[series.index.duplicated()])}.")
+    if len(unknown := series.index.difference(labels)):
+        close = difflib.get_close_matches(unknown[0], labels, n=3)
+        hint = f" Did you mean {some(close)}?" if close else ""
+        raise InputError(f"{what} has unknown labels: {some(unknown)}.{hint}")
+    if fill is None and len(missing := pd.Index(labels).difference(series.index)):
+        raise InputError(f"{what} lacks {some(missing)}.")
+    numbers = pd.to_numeric(series, errors="coerce").astype(float)
+    if len(bad := numbers.index[~np.isfinite(numbers)]):
+        raise InputError(f"{what} is not a finite number for {some(bad)}.")
+    return numbers.reindex(labels, fill_value=fill).to_numpy(copy=True)
+
+
+def logged(prices: Labelled, labels: list[str]) -> Floats:
+    """Log prices in the order of `labels`. Every label needs a positive price."""
+    levels = aligned(prices, labels, "prices")
+    if (levels <= 0).any():
+        raise InputError(f"Prices must be positive: {some(np.array(labels)[levels <= 0])}.")
+    return np.log(levels)
+
+
+def finite(value: Any, what: str) -> float:
+    """`value`, if it is a finite number."""
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def positive(value: Any, what: str) -> float:
+    """`value`, if it is a finite number above 0."""
+    if finite(value, what) <= 0:
+        raise InputError(f"{what} must be positive, not {value!r}.")
+    return float(value)
+
+
+def whole(value: Any, what: str, least: int = 1) -> int:
+    """`value`, if it is a whole number of at least `least`."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def one_of(value: Any, options: Iterable[str], what: str) -> str:
+    """`value`, if it is among `options`."""
+    if value not in list(options):
+        raise InputError(f"Unknown {what} {value!r}. Use one of: {', '.join(options)}.")
+    return str(value)
