@@ -72,10 +72,15 @@ def load_japan() -> Tables:
         {year: pd.DataFrame(arrays[year], rows, columns) for year in YEARS},
         pd.DataFrame(arrays["prices"], rows, YEARS),
         names=_bundled("names.csv").set_index("sector")["name"],
-        classes=pd.Series({sector: _class_of(sector) for sector in sectors}),
+        classes=pd.Series({sector: class_of(sector) for sector in sectors}),
         title="Japan",
         unit="billion yen",
     )
+
+
+def class_of(code: str) -> str:
+    """The class of a sector code at any level of the classification used since 2011."""
+    return "primary" if code < "11" else "secondary" if code < "46" else "tertiary"
 
 
 def _bundled(name: str) -> pd.DataFrame:
@@ -91,10 +96,6 @@ def _cache_path(sources: list[Source]) -> Path:
     for name in ("concordance.csv", "sectors.csv"):
         key.update((FILES / name).read_bytes())
     return cache_folder() / "japan" / f"parsed-{key.hexdigest()[:16]}.npz"
-
-
-def _class_of(sector: str) -> str:
-    return "primary" if sector < "110000" else "secondary" if sector < "460000" else "tertiary"
 
 
 def _parse(paths: Mapping[str, Path]) -> Arrays:
