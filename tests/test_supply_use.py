@@ -105,7 +105,7 @@ def test_constant_price_tables_give_the_prices(parts):
         ("use", lambda x: x.rename({"grain": "corn"}), "only here: corn; missing here: grain"),
         ("use", lambda x: x.T, "Products are rows"),
         ("supply", lambda x: x.rename({"grain": "retail"}), "duplicate row labels: retail"),
-        ("use", lambda x: x.astype(object).replace(5, "n/a"), "row retail, column farm"),
+        ("use", lambda x: x.astype(str).replace("5", "n/a"), "row retail, column farm"),
         ("taxes", lambda x: x.replace(20, np.inf), "taxes: row grain holds an infinite"),
         ("final_demand", lambda x: x.rename(columns={"other": "exports"}), "exports"),
         ("imports", lambda x: None, r"final use: grain \(160 against 200\)"),
