@@ -32,7 +32,8 @@ def with_label_index(frame: pd.DataFrame, where: str) -> pd.DataFrame:
     if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
         raise TableError(f"{where} has labels on several levels. Join them into one code each.")
     found = [column for column in frame.columns if labels.strict_key(column) == "sector"]
-    return frame.set_index(found[0]) if len(found) == 1 else frame
+    numbered = frame.index.dtype.kind in "iu"
+    return frame.set_index(found[0]) if numbered and len(found) == 1 else frame
 
 
 class Codes:

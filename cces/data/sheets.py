@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cces.data.cells import number
-from cces.data.labels import RESERVED, loose_key, text
-from cces.data.layout import MAX_SIDE, require_size
+from cces.data.labels import RESERVED, is_total, loose_key, text
+from cces.data.layout import MAX_SECTORS, MAX_SIDE, require_size
 from cces.errors import TableError
 from cces.tables import FACTORS
 
 HEADER_WITHIN = 50
-NOTE = re.compile(r"[#*※(]|(sources?|notes?|units?)\b|注|資料|出典")
+NOTE = re.compile(r"[#※]|(sources?|notes?|units?|注|資料|出典) ?:")
+AMOUNT = re.compile(r"\W*\d|[A-Z]{1,3}\W+\d")
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,15 @@ class Sheet:
 
 def collect(rows: Iterable[list], where: str) -> list[list]:
     """The rows that hold something. Reading stops as soon as there are too many cells."""
-    kept = []
+    kept, wide = [], False
     for row in rows:
-        if row.count("") < len(row):
-            kept.append(row[:MAX_SIDE])
-            require_size(max(len(kept), used_width(row)), where)
+        if row.count("") == len(row):
+            continue
+        kept.append(row[:MAX_SIDE])
+        require_size(max(len(kept), used_width(row)), where)
+        if not wide and used_width(row) > MAX_SECTORS:  # the first row this wide is the header
+            wide, keys = True, [loose_key(cell) for cell in row[1:] if not is_total(cell)]
+            require_size(len(set(keys) - RESERVED - {""}), where, MAX_SECTORS)
     return kept
 
 
@@ -56,8 +60,10 @@ def to_frame(
         _require_width(row, keys, label, sheet)
     padded = [(row + [""] * len(header))[: len(header)] for row in body]
     frame = pd.DataFrame(padded, columns=range(len(header)), dtype=object)
-    # Unlabelled columns left of the labels are margins or row numbers.
+    wanted = {*RESERVED, *map(loose_key, [*headers, *frame[label]])} - {""}
+    # Left out: columns of remarks, and unlabelled margins or row numbers before the labels.
     columns = [i for i, key in enumerate(keys) if i > label or (i < label and key)]
+    columns = [i for i in columns if keys[i] in wanted or _has_amounts(frame[i])]
     frame = frame[columns].set_axis([text(row[label]) for row in padded])
     frame = frame.set_axis([header[i] for i in columns], axis=1)
     frame.attrs["cces_source"] = sheet.where
@@ -75,13 +81,14 @@ def _first_used(rows: list[list]) -> int:
 
 def _header_row(rows: list[list], headers: Collection[str]) -> int:
     """The first row with the most words of a header, then with the most row labels."""
-    words = (RESERVED - set(FACTORS)) | set(map(loose_key, headers))
+    words = RESERVED | set(map(loose_key, headers))
     row_labels = {loose_key(row[_first_used([row])]) for row in rows}
 
     def score(index: int) -> tuple[bool, int, int]:
         keys = {loose_key(cell) for cell in set(rows[index])} - {""}
         own = loose_key(rows[index][_first_used([rows[index]])])
-        return len(keys) > 1, len(keys & words), len(keys & row_labels - {own})
+        rest = keys if own == "sector" else keys - {own}
+        return len(keys) > 1, len(rest & words), len(rest & row_labels)
 
     return max(range(min(len(rows), HEADER_WITHIN)), key=score)
 
@@ -91,9 +98,13 @@ def _is_note(row: list, label: int, expected: Collection[str]) -> bool:
     key = loose_key(row[label]) if label < len(row) else ""
     if key in expected:
         return False
-    values = (number(cell, mark) for cell in row[:label] + row[label + 1 :] for mark in ".,")
-    numeric = any(value is not None and value == value for value in values)
-    return not numeric or bool(NOTE.match(loose_key(row[_first_used([row])])))
+    marked = NOTE.match(loose_key(row[_first_used([row])]))
+    return bool(marked) or not _has_amounts(row[:label] + row[label + 1 :])
+
+
+def _has_amounts(cells: Iterable[object]) -> bool:
+    """Whether any cell is a number, or text such as "$12" that may be meant as one."""
+    return any(AMOUNT.match(str(cell)) for cell in cells)
 
 
 def _require_width(row: list, keys: list[str], label: int, sheet: Sheet) -> None:
