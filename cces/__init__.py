@@ -16,6 +16,8 @@ from cces.errors import (
 )
 from cces.fluctuations import Simulation, simulate
 from cces.household import Household, estimate_household
+from cces.prediction import backtest
+from cces.replication import replicate
 from cces.tables import Table, Tables
 from cces.welfare import Assessment, Welfare, standard_shocks, synergy
 

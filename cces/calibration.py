@@ -2,16 +2,18 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import expit
 
-from cces import ces, estimation, labels, two_point
+from cces import ces, estimation, labels, shrinkage, two_point
 from cces.arrays import Floats, Ints
 from cces.blocks import one_blas_thread
 from cces.cascade import Cascades, Layout, observed_log_odds
 from cces.economy import Economy
 from cces.errors import CalibrationError, CcesWarning, InputError
-from cces.order import choose_order
+from cces.order import choose_order, input_rows
 from cces.progress import progress_bar
 from cces.states import Dates, States, check_dates, default_dates, floored
 from cces.tables import Tables
@@ -36,6 +38,7 @@ def calibrate(
     order: str | Sequence[str] = "cascading",
     one_state: str = "floor",
     seed: int = 0,
+    design: shrinkage.Design | None = None,
     progress: bool | None = None,
 ) -> Economy:
     """Fit a cascade of CES nests to every sector.
@@ -63,6 +66,8 @@ def calibrate(
     one_state
         For an input bought in one state only: ``"floor"`` gives it a share of 1e-8 in the other;
         ``"cobb_douglas"`` keeps its share of state 1 in a nest with gamma 0.
+    design
+        Variations on ``"regularized"``.
     progress
         Show a progress bar for the least-squares methods. By default, in a terminal only.
     """
@@ -87,11 +92,16 @@ def calibrate(
         _require_price_movement(states)
 
     codes = choose_order(tables[chosen[len(chosen) // 2]], order, seed)
+    rows, shrunk = input_rows(tables.sectors, codes), None
     if method in SERIES_METHODS:
-        cascades = _fit_series(tables, chosen, _positions(tables, codes), method, progress)
+        cascades = _fit_series(tables, chosen, rows, method, progress)
+    elif method == "regularized":
+        cascades = _fit_states(states, rows, "restoring", one_state)
+        shrunk = _shrink(states, rows, cascades, design or shrinkage.Design())
+        cascades = replace(cascades, gamma=shrunk.gamma)
     else:
-        cascades = _fit_states(states, _positions(tables, codes), method, one_state)
-    economy = _assemble(tables, states, cascades, method, codes)
+        cascades = _fit_states(states, rows, method, one_state)
+    economy = replace(_assemble(tables, states, cascades, method, codes), shrinkage=shrunk)
     return getattr(economy, method) if method in ("cobb_douglas", "leontief") else economy
 
 
@@ -100,7 +110,7 @@ def network(tables: Tables, dates: Dates) -> Economy:
     chosen = check_dates(tables, dates, least=1)
     states = States.of(tables, chosen, chosen)
     codes = choose_order(states[1], "cascading")
-    cascades = _fit_states(states, _positions(tables, codes), "cobb_douglas", "floor")
+    cascades = _fit_states(states, input_rows(tables.sectors, codes), "cobb_douglas", "floor")
     return _assemble(tables, states, cascades, "cobb_douglas", codes).cobb_douglas
 
 
@@ -112,16 +122,23 @@ def _require_price_movement(states: States) -> None:
         )
 
 
-def _positions(tables: Tables, codes: list[str]) -> Ints:
-    """The rows of the inputs from the core outward: labour, capital, then the sectors."""
-    n = len(codes)
-    return np.concatenate([[n + 1, n], tables.names.index.get_indexer(codes)])
-
-
 def _fit_states(states: States, order: Ints, method: str, one_state: str) -> Cascades:
     shares = np.array([table.shares.to_numpy() for table in states.tables])
     old, new = floored(shares) if one_state == "floor" else shares
     return two_point.fit(old, new, states.log_prices_0, order, BOUNDS[method])
+
+
+def _shrink(
+    states: States, order: Ints, restoring: Cascades, design: shrinkage.Design
+) -> shrinkage.Shrinkage:
+    """Weight each nest by the response of its input's cost share to its log odds."""
+    layout = restoring.layout
+    old, new = (table.shares.to_numpy() for table in states.tables)
+    change = layout.pack(observed_log_odds(old, order)) - restoring.log_odds
+    usable, mean = np.isfinite(change) & (layout.pack(new) > 0), (old + new) / 2
+    weight = usable * layout.pack(mean) * expit(-layout.pack(observed_log_odds(mean, order)))
+    gap = restoring.gaps(states.log_prices_0[:, None])[:, 0]
+    return shrinkage.estimate(np.where(usable, change, 0.0), gap, weight, layout.sectors, design)
 
 
 def _fit_series(

@@ -98,10 +98,15 @@ class Cascades:
         """Log unit costs, sectors by cases."""
         return self.sweep(log_prices)
 
-    def nest_log_odds(self, log_prices: Floats) -> Floats:
-        """The log odds of each input's share of its own nest, nests by cases."""
+    def gaps(self, log_prices: Floats) -> Floats:
+        """Each input's log price less that of the compound inside its nest, nests by cases."""
         gaps = np.empty((len(self.gamma), log_prices.shape[1]))
         self.sweep(log_prices, gaps)
+        return gaps
+
+    def nest_log_odds(self, log_prices: Floats) -> Floats:
+        """The log odds of each input's share of its own nest, nests by cases."""
+        gaps = self.gaps(log_prices)
         return ces.share_log_odds(gaps, self.log_odds[:, None], self.gamma[:, None])
 
     def shares(self, log_prices: Floats) -> Iterator[Floats]:

@@ -13,6 +13,7 @@ from cces.blocks import map_blocks
 from cces.cascade import Cascades, CobbDouglas, Layout, Leontief
 from cces.errors import EquilibriumError
 from cces.labels import Labelled
+from cces.shrinkage import Shrinkage
 from cces.states import States, floored, share_error
 from cces.tables import FACTORS
 
@@ -62,6 +63,8 @@ class Economy:
         The observed tables ``states[0]`` and ``states[1]``. State 1 is the reference state.
     names, classes, title, unit
         As in the tables.
+    shrinkage
+        What the method ``"regularized"`` chose; None for the others.
     """
 
     cascades: Cascades
@@ -73,6 +76,7 @@ class Economy:
     classes: pd.Series
     title: str
     unit: str
+    shrinkage: Shrinkage | None = None
 
     @property
     def sectors(self) -> list[str]:
@@ -111,8 +115,7 @@ class Economy:
         input that is bought in one state only.
         """
         layout, inputs = self.cascades.layout, np.array(self.inputs, dtype=object)
-        gaps = np.empty((len(layout.inputs), 1))
-        self.cascades.sweep(self.states.log_prices_0[:, None], gaps)
+        gaps = self.cascades.gaps(self.states.log_prices_0[:, None])
         old, new = (layout.pack(table.flows.to_numpy()) > 0 for table in self.states.tables)
         columns = {
             "sector": inputs[layout.sectors],
@@ -244,7 +247,7 @@ class Economy:
     def _uniform(self, kind: type[Cascades], gamma: float, method: str) -> "Economy":
         own = self.cascades
         cascades = kind(own.layout, own.log_odds, np.full_like(own.gamma, gamma))
-        return replace(self, cascades=cascades, method=method)
+        return replace(self, cascades=cascades, method=method, shrinkage=None)
 
     @cached_property
     def cobb_douglas(self) -> "Economy":
@@ -266,7 +269,7 @@ class Economy:
         layout = Layout.of(bought, np.array([n + 1, n]))
         log_odds = np.full(n, np.log(income[0] / income[1])) if income.all() else np.empty(0)
         cascades = CobbDouglas(layout, log_odds, np.zeros_like(log_odds))
-        return replace(self, cascades=cascades, inverse=np.eye(n), method="simple")
+        return replace(self.cobb_douglas, cascades=cascades, inverse=np.eye(n), method="simple")
 
     def __repr__(self) -> str:
         return (

@@ -31,13 +31,6 @@ def single(log_odds: Floats, gamma: Floats) -> Cascades:
     return Cascades(Layout.of(np.ones((inputs, 1), bool), np.arange(inputs)), log_odds, gamma)
 
 
-def nest_gaps(log_prices: Floats, log_odds: Floats, gamma: Floats) -> Floats:
-    """Each input's log price less that of the predicted compound inside it."""
-    gaps = np.empty((len(gamma), len(log_prices)))
-    single(log_odds, gamma).sweep(log_prices.T, gaps)
-    return gaps.T
-
-
 def stagewise(odds: Floats, log_prices: Floats) -> Estimate:
     """Regress each nest's log odds on its price gap by OLS, predicting compounds on the way.
 
@@ -62,16 +55,14 @@ def stagewise(odds: Floats, log_prices: Floats) -> Estimate:
 
 def residuals(params: Floats, odds: Floats, log_prices: Floats) -> Floats:
     """Observed less fitted log odds, flattened. `params` holds the intercepts, then the slopes."""
-    log_odds, gamma = params.reshape(2, -1)
-    fitted = ces.share_log_odds(nest_gaps(log_prices, log_odds, gamma), log_odds, gamma)
-    return (odds - fitted).ravel()
+    return (odds - single(*params.reshape(2, -1)).nest_log_odds(log_prices.T).T).ravel()
 
 
 def jacobian(params: Floats, odds: Floats, log_prices: Floats) -> Floats:
     """The derivative of `residuals`, carried outward with the compound's own derivative."""
     log_odds, gamma = params.reshape(2, -1)
     dates, nests = odds.shape
-    gap = nest_gaps(log_prices, log_odds, gamma)
+    gap = single(log_odds, gamma).gaps(log_prices.T).T
     alpha, share = expit(log_odds), expit(ces.share_log_odds(gap, log_odds, gamma))
     gain = ces.log_unit_cost(gap, np.zeros_like(gap), log_odds, gamma)
 

@@ -70,19 +70,10 @@ class Simulation:
         self._warn_of_failures("The moments leave them out.")
         return moments(differences)
 
-    def bands(self, draws: int = 300, level: float = 0.95, resamples: int = 2000) -> pd.DataFrame:
-        """The range in which Table 1 falls, for the share `level` of runs of `draws` draws.
-
-        The runs are resampled from all the draws, which should be many times `draws`.
-        """
-        if len(self.growth) < 2 * labels.whole(draws, "draws", 4):
-            raise InputError(f"Simulate at least {2 * draws} draws for bands on runs of {draws}.")
-        table = self.moments().unstack().to_frame("all draws")
-        for model, values in self.differences.items():
-            runs = moments(resample(values.dropna(), draws, resamples))
-            limits = runs.quantile([(1 - level) / 2, (1 + level) / 2], axis=1)
-            table.loc[model, ["low", "high"]] = limits.T.to_numpy()
-        return table
+    def bands(self, draws: int = 300) -> pd.DataFrame:
+        """Table 1 from all draws, with the band that holds 95% of runs of `draws` draws."""
+        self._warn_of_failures("The bands leave them out.")
+        return pd.concat({name: sampling_band(x, draws) for name, x in self.differences.items()})
 
     def _warn_of_failures(self, consequence: str) -> None:
         if self.failures.any():
@@ -106,9 +97,16 @@ def moments(values: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, ["mean", "std", "skewness", "excess_kurtosis"])
 
 
-def resample(values: pd.Series, draws: int, runs: int = 2000) -> pd.DataFrame:
-    """Runs of `draws` values taken with replacement, one column a run; always the same runs."""
-    return pd.DataFrame(np.random.default_rng(0).choice(values.to_numpy(), (draws, runs)))
+def sampling_band(values: pd.Series, draws: int = 300) -> pd.DataFrame:
+    """The `moments` of all solved draws, and their central 95% over 2,000 resampled short runs."""
+    values = values.dropna()
+    if len(values) < 2 * labels.whole(draws, "draws", 4):
+        raise InputError(
+            f"Bands for runs of {draws} need at least {2 * draws} solved draws, not {len(values)}."
+        )
+    runs = pd.DataFrame(np.random.default_rng(0).choice(values.to_numpy(), (draws, 2000)))
+    low, high = np.quantile(moments(runs), [0.025, 0.975], axis=1)
+    return moments(values.to_frame("all draws")).assign(low=low, high=high)
 
 
 def shock_size(volatility: float, horizon: str | float) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from cces.arrays import Floats, Ints
 from cces.errors import InputError
 from cces.tables import Table
 
@@ -26,13 +27,13 @@ def degrees(table: Table) -> pd.DataFrame:
     return frame.sort_values("ratio", kind="stable")
 
 
-def ranking_index(n: int) -> np.ndarray:
+def ranking_index(n: int) -> Floats:
     """``(n - k + 1) / n`` for the ranks ``k = 1, ..., n``."""
     return np.arange(n, 0, -1) / n
 
 
-def tail_slope(ratios: pd.Series) -> float:
-    """Slope of log ranking index on log ratio, over the upper half of the finite ratios.
+def power_law(ratios: pd.Series) -> tuple[float, float]:
+    """Slope and correlation of log ranking index on log ratio, in the upper half of the ratios.
 
     A power law is a straight line. A perfect triangle's slope tends to -1 in the far tail.
     """
@@ -41,7 +42,8 @@ def tail_slope(ratios: pd.Series) -> float:
     tail = finite[len(finite) // 2 :]
     if len(np.unique(ratio[tail])) < 3:
         raise InputError("Too few distinct degree ratios to fit a slope: the table is dense.")
-    return float(np.polyfit(np.log(ratio[tail]), np.log(ranking_index(len(ratio))[tail]), 1)[0])
+    x, y = np.log(ratio[tail]), np.log(ranking_index(len(ratio))[tail])
+    return float(np.polyfit(x, y, 1)[0]), float(np.corrcoef(x, y)[0, 1])
 
 
 def choose_order(table: Table, order: str | Sequence[str], seed: int = 0) -> list[str]:
@@ -64,3 +66,9 @@ def choose_order(table: Table, order: str | Sequence[str], seed: int = 0) -> lis
         return [sectors[k] for k in np.random.default_rng(seed).permutation(len(sectors))]
     cascading = list(degrees(table).index)
     return cascading if order == "cascading" else cascading[::-1]
+
+
+def input_rows(sectors: list[str], order: list[str]) -> Ints:
+    """The rows of a table's inputs from the core outward: labour, capital, then `order`."""
+    n = len(sectors)
+    return np.concatenate([[n + 1, n], pd.Index(sectors).get_indexer(order)])

@@ -1,0 +1,129 @@
+"""Why a row may differ. Each cause is a measurement on the tables, put into words."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from cces.calibration import calibrate
+from cces.economy import EXTREME_GAMMA
+from cces.errors import CalibrationError
+from cces.fluctuations import PPM, aggregate_volatility, shock_size, simulate
+from cces.household import estimate_household
+from cces.replication.evidence import Evidence
+
+UNKNOWN = "We have not found the cause."
+
+
+def classification(e: Evidence) -> str:
+    return f"These tables have their own classification, of {len(e.tables.sectors)} sectors."
+
+
+def dates(e: Evidence) -> str:
+    return f"These tables are of {', '.join(e.dates)}."
+
+
+def unidentified(e: Evidence) -> str:
+    count = e.economy.nest_counts()["unidentified"]
+    return f"In {count} nests the relative price does not move." if count else UNKNOWN
+
+
+def network(e: Evidence) -> str:
+    return (
+        f"The row depends only on the network, here that of {e.network.states.label(1)} at "
+        f"{len(e.tables.sectors)} sectors."
+    )
+
+
+def variance_bound(e: Evidence) -> str:
+    simple, linked = aggregate_volatility(e.network, PPM * shock_size(0.10, "hour"))
+    return (
+        "On any network, Simple − CD varies less than Cobb-Douglas growth itself, whose s.d. is "
+        f"{linked:.0f} ppm here. The published pair breaks that bound; see the corrections."
+    )
+
+
+def normal_band(e: Evidence) -> str:
+    return (
+        "Simple − CD is exactly normal on any network, so the true value is 0 and the published "
+        "one is sampling noise. One run in twenty falls outside a 95% band."
+    )
+
+
+def extreme_nests(e: Evidence) -> str:
+    own = e.economy.cascades
+    extreme = np.abs(own.gamma) > EXTREME_GAMMA
+    tamed = replace(e.economy, cascades=replace(own, gamma=np.where(extreme, 0.0, own.gamma)))
+    before, after = (simulate(x, models=["cces"]).moments()["cces"] for x in (e.economy, tamed))
+    if after["std"] > before["std"] / 2:
+        return UNKNOWN
+    return (
+        "The result rests on a few extreme nests, which differ between data sets. "
+        f"Setting to 0 the {extreme.mean():.1%} of gammas beyond ±{EXTREME_GAMMA:.0f} takes the "
+        f"mean of CCES − CD from {before['mean']:z.1f} to {after['mean']:z.1f} ppm and its s.d. "
+        f"from {before['std']:.1f} to {after['std']:.1f}."
+    )
+
+
+def few_goods(e: Evidence) -> str:
+    weight = e.household.data.weight
+    return (
+        f"The weights leave an effective sample of {e.household.effective_nobs:.1f} of the "
+        f"{len(weight)} goods; {e.tables.names[weight.idxmax()]} alone carries "
+        f"{weight.max() / weight.sum():.0%}."
+    )
+
+
+def unstable_lambda(e: Evidence) -> str:
+    estimates = [f"{estimate_household(e.economy, weighted=False).lam:z.2f} without weights"]
+    for pair in pairwise(e.dates) if len(e.dates) > 2 else ():
+        lam = estimate_household(calibrate(e.tables, pair)).lam
+        estimates.append(f"{lam:z.2f} on {' to '.join(pair)}")
+    return f"{few_goods(e)} Lambda is {', '.join(estimates)}."
+
+
+def capital_price(e: Evidence) -> str:
+    capital = e.welfare.capital
+    return (
+        f"The Euler step takes the price of capital from {capital.price_0:.3f} to "
+        f"{capital.euler_price:z.3f}, and the paper does not give the rental prices that it used."
+    )
+
+
+def imports(e: Evidence) -> str:
+    top, table = e.srop.nlargest(3).index, e.economy.states[1]
+    use = table.flows.sum(axis=1)[top] + table.final_demand.drop(columns="other").loc[top].sum(
+        axis=1
+    )
+    ratio = use / table.output[top]
+    summary = f"The median SROP is {e.srop.median():.3f}, under the {e.welfare.closure} closure."
+    if ratio.min() < 2:
+        return f"{UNKNOWN} {summary}"
+    return (
+        f"Imports are priced as domestic output, which inflates the SROP of import-heavy goods. "
+        f"The top three are used at {ratio.min():.0f} to {ratio.max():.0f} times their output, and "
+        f"give {e.srop[top].sum() / e.srop.sum():.0%} of the total. {summary}"
+    )
+
+
+def density(e: Evidence) -> str:
+    filled = e.degrees.indegree.sum() / len(e.degrees) ** 2
+    return f"{filled:.0%} of the table's cells are positive; a triangle has about half."
+
+
+CAUSES: dict[str, Callable[[Evidence], str]] = {
+    cause.__name__: cause
+    for cause in (
+        *(classification, dates, unidentified, network, variance_bound, normal_band),
+        *(extreme_nests, few_goods, unstable_lambda, capital_price, imports, density),
+    )
+}
+
+
+def explain(name: str | None, e: Evidence) -> str:
+    """The cause called `name`, in words."""
+    try:
+        return CAUSES[name](e) if name else UNKNOWN
+    except CalibrationError:
+        return UNKNOWN

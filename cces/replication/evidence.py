@@ -1,0 +1,103 @@
+"""The computations behind the ledger. Each runs once, and only if a row asks for it."""
+
+from functools import cached_property
+
+import pandas as pd
+
+from cces import order
+from cces.calibration import calibrate, network
+from cces.economy import Economy, Equilibrium
+from cces.fluctuations import Simulation, simulate
+from cces.household import Household, estimate_household
+from cces.states import default_dates
+from cces.tables import Tables
+from cces.welfare import Welfare, synergy
+
+#: The years of the paper's tables. It takes its reference network from the last two.
+PAPER_DATES = ["2000", "2005", "2011"]
+PAPER_SECTORS = 385
+#: The paper's theta, one billion yen, in each money unit that can express it.
+BILLION_YEN = {"billion yen": 1.0, "million yen": 1000.0}
+DRAWS = 12_000
+
+
+class Evidence:
+    """The paper's analysis of one set of tables.
+
+    Parameters
+    ----------
+    draws
+        The number of hourly draws behind the sampling bands.
+    """
+
+    def __init__(self, tables: Tables, draws: int = DRAWS) -> None:
+        self.tables, self.draws = tables, draws
+        self.dates = default_dates(tables)
+        #: Whether the tables look like the paper's own, so that numbers should match exactly.
+        self.papers_own = self.dates == PAPER_DATES and len(tables.sectors) == PAPER_SECTORS
+        #: One billion yen, or None for the library's default.
+        self.theta = BILLION_YEN.get(tables.unit)
+        #: The paper takes its states to be five years apart. Other tables use the real gap.
+        self.years = 5.0 if self.papers_own else None
+
+    @cached_property
+    def economy(self) -> Economy:
+        return calibrate(self.tables, self.dates)
+
+    @cached_property
+    def restored(self) -> Equilibrium:
+        return self.economy.restore()
+
+    @cached_property
+    def network(self) -> Economy:
+        """The mean of 2005 and 2011 if the tables have them, or else state 1."""
+        has_them = set(PAPER_DATES[1:]) <= set(self.tables.dates)
+        return network(self.tables, PAPER_DATES[1:] if has_them else self.dates[1:])
+
+    @cached_property
+    def order_date(self) -> str:
+        """2005, as in the paper's appendix, or else the middle date."""
+        return "2005" if "2005" in self.tables.dates else self.dates[len(self.dates) // 2]
+
+    @cached_property
+    def degrees(self) -> pd.DataFrame:
+        return order.degrees(self.tables[self.order_date])
+
+    @cached_property
+    def network_run(self) -> Simulation:
+        return simulate(self.network, self.draws, models=["leontief"])
+
+    @cached_property
+    def run(self) -> Simulation:
+        return simulate(self.economy, self.draws)
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """Growth less Cobb-Douglas: CCES from `run`, the other two from `network_run`."""
+        return self.network_run.differences.assign(cces=self.run.differences["cces"])
+
+    @cached_property
+    def household(self) -> Household:
+        return estimate_household(self.economy)
+
+    @cached_property
+    def welfare(self) -> Welfare:
+        return Welfare(self.economy, self.household, years=self.years)
+
+    @cached_property
+    def srop(self) -> pd.Series:
+        return self.welfare.srop(self.theta)
+
+    @cached_property
+    def srop_all(self) -> float:
+        return self.welfare.srop_all(self.theta)
+
+    @cached_property
+    def synergy(self) -> pd.DataFrame:
+        economy = self.economy
+        models = {
+            "cces": economy,
+            "leontief": economy.leontief,
+            "cobb_douglas": economy.cobb_douglas,
+        }
+        return pd.DataFrame({name: synergy(model, self.theta) for name, model in models.items()})

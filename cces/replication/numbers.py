@@ -1,0 +1,80 @@
+"""Our value for each number that the paper computes from data, and for each of its settings."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+
+from cces import capital, fluctuations
+from cces.errors import CalibrationError
+from cces.replication.evidence import BILLION_YEN, Evidence
+from cces.replication.verdicts import Number
+from cces.welfare import Welfare
+
+MOMENTS = ("mean", "std", "skewness", "excess_kurtosis")
+
+
+def require_classes(e: Evidence) -> pd.Series:
+    """Each sector's class, if the tables tell primary sectors from the rest."""
+    if "primary" not in set(e.tables.classes):
+        raise CalibrationError("The tables do not class sectors as primary, secondary, tertiary.")
+    return e.tables.classes
+
+
+def _default(name: str) -> float:
+    return inspect.signature(fluctuations.simulate).parameters[name].default
+
+
+def _statistic(name: str, e: Evidence) -> float:
+    return e.household.diagnostics.statistic[name]
+
+
+def _theta(e: Evidence) -> float:
+    if e.theta is None:
+        raise CalibrationError("The tables are not in yen. Theta is a millionth of total output.")
+    return e.theta / BILLION_YEN[e.tables.unit]
+
+
+def _sampled(values: pd.Series, moment: str) -> Number:
+    row = fluctuations.sampling_band(values).loc[moment]
+    return Number(row["all draws"], (row["low"], row["high"]))
+
+
+def _table_1(model: str, moment: str, e: Evidence) -> Number:
+    return _sampled((e.run if model == "cces" else e.network_run).differences[model], moment)
+
+
+VALUES: dict[str, Callable[[Evidence], float | Number]] = {
+    "sectors": lambda e: len(e.tables.sectors),
+    "last_primary": lambda e: (require_classes(e) == "primary").sum(),
+    "last_secondary": lambda e: require_classes(e).isin(["primary", "secondary"]).sum(),
+    "draws": lambda e: _default("draws"),
+    "volatility": lambda e: 100 * _default("volatility"),
+    "cd_volatility": lambda e: _sampled(
+        e.network_run.growth["cobb_douglas"] * fluctuations.PPM, "std"
+    ),
+    **{
+        f"{model}_{moment}": partial(_table_1, model, moment)
+        for model in ("simple", "leontief", "cces")
+        for moment in MOMENTS
+    },
+    "constant": lambda e: e.household.constant,
+    "constant_se": lambda e: e.household.result.std_errors["constant"],
+    "lambda": lambda e: e.household.lam,
+    "lambda_se": lambda e: e.household.std_error,
+    "first_stage_f": partial(_statistic, "First-stage F"),
+    "residual_degrees": lambda e: e.household.nobs - 3,
+    "sargan": partial(_statistic, "Sargan"),
+    "basmann": partial(_statistic, "Basmann"),
+    "durbin": partial(_statistic, "Durbin"),
+    "wu_hausman": partial(_statistic, "Wu-Hausman"),
+    "depreciation": lambda e: capital.DEPRECIATION,
+    "discount_rate": lambda e: capital.DISCOUNT_RATE,
+    "period": lambda e: e.welfare.capital.years,
+    "eta_k": lambda e: Welfare(e.economy, e.household, "euler", years=e.years).eta_k,
+    "theta": _theta,
+    "srop_all": lambda e: e.srop_all,
+    "srop_sum": lambda e: e.srop.mean(),
+    "underestimate": lambda e: 100 * (e.srop_all / e.srop.mean() - 1),
+}

@@ -1,0 +1,151 @@
+"""The tests of the paper's qualitative findings."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+from cces import order
+from cces.errors import CalibrationError
+from cces.fluctuations import aggregate_volatility
+from cces.productivity import tfp_measures
+from cces.replication.evidence import PAPER_DATES, Evidence
+from cces.replication.numbers import require_classes
+from cces.replication.verdicts import Pattern
+
+#: The sectors that the paper names, as they are called in English and in Japanese tables.
+NAMED_SECTORS = {
+    "top_fuels": "coal, oil and gas|crude petroleum|oil and (?:natural )?gas|石炭・原油",
+    "top_ores": "^metal(?:lic)? ores|^iron ore|^金属鉱物",
+    "top_crops": "(?:other|miscellaneous) edible crops|その他の食用耕種作物",
+}
+
+
+def years(e: Evidence) -> Pattern:
+    return Pattern(e.dates in (PAPER_DATES, [*PAPER_DATES[:2], "2010"]), ", ".join(e.dates))
+
+
+def tfp_concordance(e: Evidence) -> Pattern:
+    measures = tfp_measures(e.economy)
+    correlation = measures.cces.corr(measures.tornqvist)
+    return Pattern(correlation > 0.99, f"correlation {correlation:.4f}")
+
+
+def non_concave(e: Evidence) -> Pattern:
+    share = (e.economy.nests.gamma > 1).mean()
+    return Pattern(share > 0, f"{share:.0%} of nests")
+
+
+def amplification(e: Evidence) -> Pattern:
+    simple, linked = aggregate_volatility(e.network, 1.0)
+    return Pattern(linked > simple, f"{linked / simple:.2f} times")
+
+
+def _normality(model: str, claimed: bool, e: Evidence) -> Pattern:
+    result = stats.jarque_bera(e.differences[model].dropna())
+    return Pattern((result.pvalue > 0.001) == claimed, f"statistic {result.statistic:,.0f}")
+
+
+def leontief_below(e: Evidence) -> Pattern:
+    below = e.differences["leontief"].dropna() < 0
+    return Pattern(below.all(), f"{below.sum():,} of {len(below):,} draws")
+
+
+def cces_wider(e: Evidence) -> Pattern:
+    size = (e.run.differences**2).mean() ** 0.5
+    return Pattern(size.cces > size.leontief, f"{size.cces:.1f} against {size.leontief:.1f} ppm")
+
+
+def cces_lower(e: Evidence) -> Pattern:
+    mean = e.run.differences.mean()
+    return Pattern(mean.cces < mean.leontief, f"{mean.cces:z.1f} against {mean.leontief:z.1f} ppm")
+
+
+def cces_sometimes_above(e: Evidence) -> Pattern:
+    share = (e.differences["cces"].dropna() > 0).mean()
+    return Pattern(0 < share < 0.5, f"{share:.0%} of draws")
+
+
+def cces_both_tails(e: Evidence) -> Pattern:
+    low, high = np.quantile(stats.zscore(e.differences["cces"].dropna()), [0.005, 0.995])
+    normal = stats.norm.ppf(0.995)
+    return Pattern(
+        min(-low, high) > normal, f"{low:.2f} and {high:.2f} s.d., against ±{normal:.2f}"
+    )
+
+
+def strong_instruments(e: Evidence) -> Pattern:
+    statistic = e.household.diagnostics.statistic["First-stage F"]
+    return Pattern(statistic > 10, f"F = {statistic:.1f}")
+
+
+def _tests(names: list[str], reject: bool, e: Evidence) -> Pattern:
+    p = e.household.diagnostics.p_value[names]
+    return Pattern(((p < 0.05) == reject).all(), "p = " + " and ".join(f"{x:.3f}" for x in p))
+
+
+def leontief_utility(e: Evidence) -> Pattern:
+    distance = abs(e.household.lam - 1) / e.household.std_error
+    return Pattern(distance < 2, f"{distance:.1f} standard errors away")
+
+
+def _synergy(model: str, sign: int, e: Evidence) -> Pattern:
+    share = (sign * e.synergy[model] > 0).mean()
+    return Pattern(share > 0.75, f"{share:.0%} of sectors")
+
+
+def leontief_synergy_small(e: Evidence) -> Pattern:
+    size = e.synergy.abs().mean()
+    return Pattern(size.leontief < size.cces, f"{size.leontief / size.cces:.2f} of the CCES size")
+
+
+def _named_sector(key: str, e: Evidence) -> Pattern:
+    found = e.tables.names.str.contains(NAMED_SECTORS[key], case=False)
+    if not found.any():
+        raise CalibrationError("The tables have no sector of this name.")
+    rank = int(e.srop.rank(ascending=False)[found].min())
+    return Pattern(rank <= 10, f"rank {rank} of {len(found)}")
+
+
+def top_primary(e: Evidence) -> Pattern:
+    count = (require_classes(e)[e.srop.nlargest(10).index] == "primary").sum()
+    return Pattern(count > 5, f"{count} of the top ten")
+
+
+def upstream_srop(e: Evidence) -> Pattern:
+    downstream = e.srop[e.economy.order][require_classes(e)[e.economy.order] != "primary"]
+    if len(downstream) < 3:
+        raise CalibrationError("The tables have fewer than three sectors that are not primary.")
+    correlation = stats.spearmanr(np.arange(len(downstream)), downstream).statistic
+    return Pattern(correlation < 0, f"rank correlation {correlation:z.2f}")
+
+
+def srop_synergy(e: Evidence) -> Pattern:
+    return Pattern(e.srop_all > e.srop.mean(), f"{e.srop_all:z.4f} against {e.srop.mean():z.4f}")
+
+
+def power_law(e: Evidence) -> Pattern:
+    slope, correlation = order.power_law(e.degrees.ratio)
+    return Pattern(correlation < -0.95, f"correlation {correlation:.3f}, slope {slope:.2f}")
+
+
+TESTS: dict[str, Callable[[Evidence], Pattern]] = {
+    **{
+        test.__name__: test
+        for test in (
+            *(years, tfp_concordance, non_concave, amplification, leontief_below, cces_wider),
+            *(cces_lower, cces_sometimes_above, cces_both_tails, strong_instruments),
+            *(leontief_utility, leontief_synergy_small, top_primary, upstream_srop),
+            *(srop_synergy, power_law),
+        )
+    },
+    "simple_normal": partial(_normality, "simple", True),
+    "leontief_non_normal": partial(_normality, "leontief", False),
+    "cces_non_normal": partial(_normality, "cces", False),
+    "valid_instruments": partial(_tests, ["Sargan", "Basmann"], False),
+    "endogenous_price": partial(_tests, ["Durbin", "Wu-Hausman"], True),
+    "cces_synergy": partial(_synergy, "cces", 1),
+    "leontief_synergy": partial(_synergy, "leontief", -1),
+    **{key: partial(_named_sector, key) for key in NAMED_SECTORS},
+}

@@ -1,0 +1,71 @@
+"""The rules that turn a published value and ours into a verdict."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+#: The verdicts and their rules. The first rule that applies decides.
+RULES = {
+    "reproduced": "Ours rounds to the printed digits, or an identity holds to 1e-9. Arithmetic on "
+    "published numbers may use their rounding error.",
+    "consistent": "The published statistic lies in the band that holds 95% of our runs of 300 "
+    "draws.",
+    "close": "Ours is within 15% of the published number, on substitute data.",
+    "same pattern": "A qualitative finding passes its stated test.",
+    "differs": "None of the above. The row gives the cause, as far as we can show it.",
+    "not computable on this data": "The tables lack something that the row needs.",
+}
+IDENTITY_BOUND = 1e-9
+CLOSE = 0.15
+
+
+@dataclass(frozen=True)
+class Number:
+    """Our value, with the range that sampling or the inputs' rounding allows, if any."""
+
+    value: float
+    band: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Whether a finding passes its test, and what we saw."""
+
+    holds: bool
+    seen: str
+
+
+def identity(error: float) -> Pattern:
+    """An identity's outcome. An error that passes is rounding noise, and is not shown."""
+    holds = bool(abs(error) <= IDENTITY_BOUND)
+    return Pattern(holds, f"error below {IDENTITY_BOUND:.0e}" if holds else f"error {error:.1e}")
+
+
+def decimals(printed: str) -> int:
+    """The number of digits after the decimal point."""
+    return -int(Decimal(printed).as_tuple().exponent)
+
+
+def rounding(printed: str, exact: bool = False) -> float:
+    """Half a unit in the last printed place; next to nothing for a count or a setting."""
+    return 1e-12 if exact else 0.5 * 10.0 ** -decimals(printed)
+
+
+def judge_pattern(ours: Pattern, basis: str) -> str:
+    """The verdict on an identity or a qualitative finding."""
+    if not ours.holds:
+        return "differs"
+    return "reproduced" if basis == "identity" else "same pattern"
+
+
+def judge_number(ours: Number, printed: str, exact: bool, basis: str, substitute: bool) -> str:
+    """The verdict on a printed number."""
+    paper, slack = float(printed), rounding(printed, exact)
+    low, high = ours.band or (ours.value, ours.value)
+    if abs(ours.value - paper) <= slack:
+        return "reproduced"
+    if basis == "arithmetic" and low - slack <= paper <= high + slack:
+        return "reproduced"
+    if basis == "simulation" and low <= paper <= high:
+        return "consistent"
+    near = abs(ours.value - paper) <= CLOSE * abs(paper)
+    return "close" if near and substitute and basis in ("data", "simulation") else "differs"
