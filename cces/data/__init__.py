@@ -1,21 +1,25 @@
 """Getting tables in: from files, from memory, and the two built-in data sets."""
 
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
+from cces.data import brazil, japan
+from cces.data.estat import read_estat
 from cces.data.frames import from_frames
+from cces.data.mrio import from_pymrio
 from cces.data.read import read_tables
+from cces.data.supply_use import from_supply_use
+from cces.data.template import write_template
 from cces.tables import Tables
 
-_LAZY = {
-    "from_pymrio": "mrio",
-    "from_supply_use": "supply_use",
-    "read_estat": "estat",
-    "write_template": "template",
-}
-
-__all__ = ["from_frames", "japan_available", "load", *_LAZY]
+__all__ = [
+    "from_frames",
+    "from_pymrio",
+    "from_supply_use",
+    "japan_available",
+    "load",
+    "read_estat",
+    "write_template",
+]
 
 
 def load(source: str | Path, *, encoding: str | None = None, decimal: str | None = None) -> Tables:
@@ -42,18 +46,12 @@ def load(source: str | Path, *, encoding: str | None = None, decimal: str | None
         If the tables cannot be found, read or used. The message names the file, date and sector.
     """
     if isinstance(source, str) and source.lower() == "japan":
-        return import_module("cces.data.japan").load_japan()
+        return japan.load_japan()
     if isinstance(source, str) and source.lower() == "brazil":
-        return import_module("cces.data.brazil").load_brazil()
+        return brazil.load_brazil()
     return read_tables(source, encoding=encoding, decimal=decimal)
 
 
 def japan_available() -> bool:
     """Whether ``load("japan")`` can run without a download."""
-    return import_module("cces.data.japan").available()
-
-
-def __getattr__(name: str) -> Any:
-    if name in _LAZY:
-        return getattr(import_module(f"cces.data.{_LAZY[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return japan.available()
