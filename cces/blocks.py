@@ -16,7 +16,7 @@ from cces.progress import progress_bar
 Result = TypeVar("Result")
 
 #: Sectors times cases in a block: large enough to hide Python's overhead, small enough to cache.
-BLOCK_SIZE = 60_000
+BLOCK_SIZE = 80_000
 
 
 @cache

@@ -91,7 +91,7 @@ class Cascades:
             if len(swap):
                 compound[swap] += gap[swap]
                 gap[swap] *= -1.0
-            compound += ces.log_gain(gap, alpha, gamma)
+            compound += ces.log_gain(gap, alpha, gamma, out=gap)
         return cost
 
     def log_cost(self, log_prices: Floats) -> Floats:
@@ -114,15 +114,17 @@ class Cascades:
 
         Going inward, each nest splits what the outer nests leave between its input and compound.
         """
-        odds = self.nest_log_odds(log_prices)
-        share, rest = expit(odds), expit(-odds)
-        left = np.ones((self.layout.shape[1], log_prices.shape[1]))
-        for layer in reversed(self.layout.layers):
-            outer = left[: layer.stop - layer.start]
-            share[layer] *= outer
-            outer *= rest[layer]
-        for nests, cores in zip(share.T, left.T, strict=True):
-            yield self.layout.unpack(nests, cores)
+        at_once = max(1, 2_000_000 // max(1, len(self.gamma)))  # bounds the memory
+        for start in range(0, log_prices.shape[1], at_once):
+            odds = self.nest_log_odds(log_prices[:, start : start + at_once])
+            share, rest = expit(odds), expit(-odds)
+            left = np.ones((self.layout.shape[1], odds.shape[1]))
+            for layer in reversed(self.layout.layers):
+                outer = left[: layer.stop - layer.start]
+                share[layer] *= outer
+                outer *= rest[layer]
+            for nests, cores in zip(share.T, left.T, strict=True):
+                yield self.layout.unpack(nests, cores)
 
     def share_weighted(self, nest_shares: Floats, values: Floats) -> Floats:
         """Each sector's mean of its inputs' `values`, weighted by cost shares."""

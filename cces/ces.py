@@ -22,13 +22,13 @@ def nonzero(gamma: Floats) -> Floats:
     return np.where(np.abs(gamma) < 1e-100, 1e-100, gamma)
 
 
-def log_gain(gap: Floats, alpha: Floats, gamma: Floats) -> Floats:
+def log_gain(gap: Floats, alpha: Floats, gamma: Floats, out: Floats | None = None) -> Floats:
     """``ln(unit cost / pi) = log1p(alpha * expm1(gamma * gap)) / gamma``.
 
     Accurate to rounding for any nonzero gamma if alpha is not close to 1. Callers make sure of
     that by letting the input and the compound change places.
     """
-    x = gamma * gap
+    x = np.multiply(gamma, gap, out=out)
     beyond = None
     if x.max() > LARGEST_EXPONENT:
         beyond = np.maximum(x - LARGEST_EXPONENT, 0.0)
@@ -38,7 +38,7 @@ def log_gain(gap: Floats, alpha: Floats, gamma: Floats) -> Floats:
     np.log1p(x, out=x)
     if beyond is not None:
         x += beyond
-    x /= gamma
+    x *= 1 / gamma
     return x
 
 

@@ -176,8 +176,10 @@ class Economy:
         shock = labels.aligned(log_productivity, self.sectors, "log_productivity", fill=0.0)
         factors = np.log([labels.positive(rental, "rental"), labels.positive(wage, "wage")])
         problem = equilibrium.Problem(self.cascades, self.inverse, shock[:, None], factors)
-        found = equilibrium.solve(problem, max_sweeps=labels.whole(max_sweeps, "max_sweeps"))
-        self._require_solved(found)
+        # Extreme gammas magnify a price error into the shares, so one case gets an extra digit.
+        tolerance = equilibrium.TOLERANCE / 10
+        found = equilibrium.solve(problem, tolerance, labels.whole(max_sweeps, "max_sweeps"))
+        self._require_solved(found, shock[:, None])
         shares = next(self.cascades.shares(problem.with_factors(found.log_prices)))
         log_prices = pd.Series(found.log_prices[:, 0], self.sectors, name="log_price")
         sweeps, residual = int(found.sweeps[0]), float(found.residual[0])
@@ -189,12 +191,12 @@ class Economy:
         def kernel(block: Floats) -> Floats:
             problem = equilibrium.Problem(self.cascades, self.inverse, block, np.zeros(2))
             found = equilibrium.solve(problem)
-            self._require_solved(found)
+            self._require_solved(found, block)
             return found.log_prices
 
         return np.hstack(map_blocks(kernel, shocks, "equilibria", progress=progress))
 
-    def _require_solved(self, found: equilibrium.Solution) -> None:
+    def _require_solved(self, found: equilibrium.Solution, shocks: Floats) -> None:
         if found.solved.all():
             return
         case = int(np.argmin(found.solved))
@@ -214,9 +216,11 @@ class Economy:
             for move, group in (("rise without bound", rising), ("fall to zero", falling))
             if group
         ]
+        shocked = labels.describe(np.array(self.sectors)[shocks[:, case] != 0], self.names)
+        after = f" after the shock to {shocked[0]}" if len(shocked) == 1 else ""
         raise EquilibriumError(
-            f"No equilibrium exists, because prices run away: {'; '.join(moves)}. "
-            "Try a smaller shock, or calibrate with the method 'regularized'.",
+            f"No equilibrium exists{after}, because prices run away: {'; '.join(moves)}. "
+            "Try a smaller shock (for SROP, a smaller theta), or the method 'regularized'.",
             reason="runaway",
             rising=rising,
             falling=falling,

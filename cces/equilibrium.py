@@ -1,17 +1,19 @@
 """Equilibrium prices: the fixed point of ``ln p = ln C(p, r, w) - ln tau``.
 
 The paper's feedback replaces prices by unit costs until they settle. It converges whenever an
-equilibrium exists, but slowly. Here two stages share the work:
+equilibrium exists, but slowly. Here three stages share the work:
 
 1. `_fast_steps` corrects each sweep with the reference Leontief inverse and Anderson's
    acceleration. That settles small shocks in a few sweeps.
 2. `_safe_steps` takes over where that stalls. It runs the feedback itself, tries a damped Newton
    step now and then, and looks for a proof that no equilibrium exists.
+3. If that fails too, the feedback starts again from the reference prices, on its own.
 
 Arrays are sectors by cases, and cases never affect each other.
 """
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -20,8 +22,11 @@ from cces.cascade import Cascades
 
 TOLERANCE = 1e-13
 MAX_SWEEPS = 20_000
+SWEEPS_WITH_JUMPS = 3_000
 #: The largest log price that counts as finite: exp overflows just above it.
 LOG_PRICE_LIMIT = 700.0
+#: The rounding error of a sweep, for log prices up to 1.
+ROUNDING = 4e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +40,9 @@ class Problem:
 
     def with_factors(self, log_prices: Floats) -> Floats:
         """All input prices: the sectors', then the factors'."""
-        factors = np.repeat(self.log_factor_prices[:, None], log_prices.shape[1], axis=1)
-        return np.vstack([log_prices, factors])
+        prices = np.empty((len(log_prices) + 2, log_prices.shape[1]))
+        prices[:-2], prices[-2:] = log_prices, self.log_factor_prices[:, None]
+        return prices
 
     def excess(self, log_prices: Floats, cases: Ints) -> Floats:
         """Log unit cost less log price: the move that one round of feedback makes."""
@@ -54,6 +60,11 @@ class Solution:
     residual: Floats
     runaway: Ints  #: +1 for a price that runs to infinity, -1 for one that runs to zero
 
+    @property
+    def undecided(self) -> Bools:
+        """The cases that are neither solved nor proved to have no equilibrium."""
+        return ~self.solved & ~self.runaway.any(axis=0)
+
 
 def solve(problem: Problem, tolerance: float = TOLERANCE, max_sweeps: int = MAX_SWEEPS) -> Solution:
     """Solve every case, to an estimated error of `tolerance` in log prices."""
@@ -68,7 +79,9 @@ def solve(problem: Problem, tolerance: float = TOLERANCE, max_sweeps: int = MAX_
         runaway=np.zeros((n, cases), int),
     )
     _fast_steps(problem, solution, tolerance, max_sweeps)
-    _safe_steps(problem, solution, tolerance, max_sweeps)
+    _safe_steps(problem, solution, tolerance, min(max_sweeps, SWEEPS_WITH_JUMPS), jump=True)
+    solution.log_prices[:, solution.undecided] = 0.0
+    _safe_steps(problem, solution, tolerance, max_sweeps, jump=False)
     beyond = solution.solved & (np.abs(solution.log_prices) > LOG_PRICE_LIMIT)
     solution.runaway[beyond] = np.sign(solution.log_prices[beyond])
     solution.solved[beyond.any(axis=0)] = False
@@ -83,17 +96,21 @@ def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: i
     """Iterate with the reference inverse, retiring each case once it settles or stalls."""
     cases = np.arange(len(out.solved))
     x = out.log_prices.copy()
-    steps = targets = np.empty((0, *x.shape))
+    steps = targets = np.empty((len(cases), 0, len(x)))  # cases by recent sweeps by sectors
+    moves = np.zeros((2, len(cases)))  # the sizes of the two moves before
     stalls = np.zeros(len(cases), int)
     for _ in range(min(max_sweeps, 60)):
         excess = problem.excess(x, cases)
         step = problem.inverse @ excess
-        steps = np.concatenate([steps[-6:], [step]])
-        targets = np.concatenate([targets[-6:], [x + step]])
-        following = _anderson(steps, targets)
+        steps = np.hstack([steps[:, -6:], step.T[:, None]])
+        targets = np.hstack([targets[:, -6:], (x + step).T[:, None]])
+        following = _anderson(steps, targets).T
 
+        # What is left after this move is about its size times the rate at which moves shrink.
+        moves = np.vstack([moves[-2:], np.maximum(_size(step), _size(following - x))])
+        rate = np.clip((moves[1:] / (moves[:-1] + 1e-150)).max(axis=0), 0.01, 1.0)
+        done = moves[-1] * rate <= tolerance
         residual, best = _size(excess), out.residual[cases]
-        done = np.maximum(_size(step), _size(following - x)) <= tolerance
         keep = done | (residual < best)
         out.log_prices[:, cases[keep]] = np.where(done, following, x)[:, keep]
         out.residual[cases[keep]] = residual[keep]
@@ -104,63 +121,72 @@ def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: i
         go = ~done & (stalls < 4) & (_size(following) < LOG_PRICE_LIMIT)
         if not go.any():
             return
-        cases, stalls, x = cases[go], stalls[go], following[:, go]
-        steps, targets = steps[..., go], targets[..., go]
+        cases, stalls, moves, x = cases[go], stalls[go], moves[:, go], following[:, go]
+        steps, targets = steps[go], targets[go]
 
 
 def _anderson(steps: Floats, targets: Floats) -> Floats:
-    """Mix the recent `targets` with the weights under which their `steps` most nearly cancel."""
-    changes = np.diff(steps, axis=0).transpose(2, 0, 1)
-    length = np.linalg.norm(changes, axis=2, keepdims=True) + 1e-150
-    changes = np.ascontiguousarray(changes / length)
-    normal = changes @ changes.transpose(0, 2, 1) + 1e-10 * np.eye(len(steps) - 1)
-    weights = np.linalg.solve(normal, changes @ steps[-1].T[:, :, None]) / length
-    return targets[-1] - np.einsum("kjc,ck->jc", np.diff(targets, axis=0), weights[:, :, 0])
+    """Mix each case's recent `targets` with the weights under which its `steps` nearly cancel."""
+    changes = np.diff(steps, axis=1)
+    normal = changes @ changes.mT
+    ridge = np.eye(normal.shape[1]) * (1e-10 * normal + 1e-150)
+    weights = np.linalg.solve(normal + ridge, changes @ steps[:, -1:].mT)
+    return targets[:, -1] - (weights.mT @ np.diff(targets, axis=1))[:, 0]
 
 
-def _safe_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: int) -> None:
-    """Alternate the feedback, which never raises the residual, with Newton steps that do not.
+def _safe_steps(
+    problem: Problem, out: Solution, tolerance: float, max_sweeps: int, jump: bool
+) -> None:
+    """Alternate runs of the feedback, which converges from anywhere, with Newton steps.
 
-    A Newton step stands for `reach` rounds of feedback at fixed shares. Its reach grows while
-    steps succeed. The runs of feedback lengthen too, so the feedback has the last word.
+    A Newton step stands for `reach` rounds of feedback at fixed shares, and is no longer than
+    `radius`. It is judged only after the next run has smoothed over the kinks that it crossed: the
+    reach shrinks if the residual rose, and the radius if the step overshot. Without `jump`, Newton
+    only finishes what the feedback has all but settled.
     """
-    cases = np.flatnonzero(~out.solved & (out.sweeps < max_sweeps))
-    x, reach = out.log_prices[:, cases], np.full(len(cases), 30.0)
-    rounds = 0
-    while len(cases):
-        rounds += 1
-        before = out.residual[cases]
-        feedback = min(4 + rounds**2 // 16, max_sweeps)
-        excess = problem.excess(x, cases)
-        for _ in range(feedback):
-            x = x + 0.9 * excess  # short of 1, or two sectors could trade a surge for ever
-            excess = problem.excess(x, cases)
-        residual = _size(excess)
+    reach, radius = np.full(len(out.solved), 10.0), np.full(len(out.solved), 20.0)
+    step = np.zeros_like(out.log_prices)
+    for rounds in count():
+        cases = np.flatnonzero(out.undecided & (out.sweeps < max_sweeps))
+        if not len(cases):
+            return
+        sweeps = min(5 + rounds**2 // 64, max_sweeps - out.sweeps[cases].min())
+        x, excess = _feedback(problem, out.log_prices[:, cases] + step[:, cases], cases, sweeps)
+        residual, before, scale = _size(excess), out.residual[cases], np.maximum(1.0, _size(x))
+        out.log_prices[:, cases], out.residual[cases] = x, residual
+        out.sweeps[cases] += sweeps
 
-        slow = residual > 0.5 * before
-        runaway = np.zeros(x.shape, int)
+        slow, near = residual > 0.5 * before, residual < 1e-10 * scale
         for sign in (1, -1):
             suspects = slow & (sign * excess > 0)
-            runaway += sign * _runs_away(problem, x, cases, suspects, sign)
+            out.runaway[:, cases] += sign * _runs_away(problem, x, cases, suspects, sign)
 
-        scale = np.maximum(1.0, _size(x))
-        reach[residual < 1e-10 * scale] = 1e14
-        step = _newton(problem, x, excess, reach)
-        trial = x + step * (20.0 / np.maximum(_size(step), 20.0))
-        trial_residual = _size(problem.excess(trial, cases))
-        # Ill-conditioned cases cannot get below rounding error times their condition number.
-        at_rounding = (residual <= 4e-15 * scale) & (_size(step) <= 1e-10 * scale)
-        done = (reach >= 1e14) & ((_size(step) <= tolerance) | at_rounding)
-        accept = done | (trial_residual <= residual * (1.01 if rounds <= 40 else 0.9))
-        x = np.where(accept, trial, x)
-        reach = np.clip(np.where(accept, reach * 10, np.minimum(reach, 1e6) / 5), 3.0, 1e14)
+        overshot = slow & ~near & ((excess * step[:, cases]).sum(axis=0) < 0)
+        wider = np.minimum(1.5 * radius[cases], 20.0)
+        radius[cases] = np.where(overshot, _size(step[:, cases]) / 2, wider)
+        longer = np.where(residual <= 1.01 * before, 3 * reach[cases], reach[cases] / 2)
+        reach[cases] = np.where(near, 1e14, np.clip(longer, 3.0, 1e10))
 
-        out.log_prices[:, cases], out.runaway[:, cases] = x, runaway
-        out.residual[cases] = np.where(accept, trial_residual, residual)
-        out.solved[cases] = done & ~runaway.any(axis=0)
-        out.sweeps[cases] += feedback + 3
-        go = ~done & ~runaway.any(axis=0) & (out.sweeps[cases] < max_sweeps)
-        cases, x, reach = cases[go], x[:, go], reach[go]
+        step[:, cases] = 0.0
+        go = out.undecided[cases] & (near | jump)
+        cases, residual, near, scale = cases[go], residual[go], near[go], scale[go]
+        newton = _newton(problem, x[:, go], excess[:, go], reach[cases])
+        size = _size(newton)
+        step[:, cases] = newton * (radius[cases] / np.maximum(size, radius[cases]))
+        # An ill-conditioned case cannot get below rounding error times its condition number.
+        at_rounding = (residual <= ROUNDING * scale) & (size <= 1e-10 * scale)
+        done = cases[near & ((size <= tolerance) | at_rounding)]
+        out.log_prices[:, done] += step[:, done]
+        out.solved[done] = True
+
+
+def _feedback(problem: Problem, x: Floats, cases: Ints, sweeps: int) -> tuple[Floats, Floats]:
+    """The paper's iteration, from `x`: the last log prices, and their excess cost."""
+    excess = problem.excess(x, cases)
+    for _ in range(sweeps - 1):
+        x = x + 0.9 * excess  # short of 1, or two sectors could trade a surge for ever
+        excess = problem.excess(x, cases)
+    return x, excess
 
 
 def _newton(problem: Problem, x: Floats, excess: Floats, reach: Floats) -> Floats:

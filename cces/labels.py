@@ -4,7 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ import pandas as pd
 from cces.arrays import Floats
 from cces.errors import InputError
 
-Labelled = pd.Series | Mapping[str, float]
+Labelled: TypeAlias = pd.Series | Mapping[str, float]
 
 
 def some(labels: Iterable[str], most: int = 6) -> str:

@@ -10,12 +10,12 @@ import pandas as pd
 from cces.calibration import calibrate
 from cces.economy import Economy
 from cces.errors import CalibrationError, CcesWarning, EquilibriumError
-from cces.fluctuations import moments, simulate
+from cces.fluctuations import Simulation, moments, simulate
 from cces.household import estimate_household
 from cces.progress import progress_bar
 from cces.states import Dates, check_dates, default_dates
 from cces.tables import Tables
-from cces.welfare import Welfare, synergy
+from cces.welfare import Welfare, solvable_synergy
 
 
 def horizons(
@@ -34,9 +34,9 @@ def horizons(
     rows = {}
     for name, economy in economies.items():
         for length in lengths:
-            with warnings.catch_warnings():  # the table itself counts the unsolved draws
-                warnings.simplefilter("ignore", CcesWarning)
-                run = simulate(economy, draws, volatility, length, seed, models=["cces"])
+            run = _cces_draws(
+                economy, draws=draws, volatility=volatility, horizon=length, seed=seed
+            )
             status, solved = run.status["cces"], run.differences[["cces"]].dropna() / 1e4
             row = {
                 "no_equilibrium": 100 * (status == "no equilibrium").mean(),
@@ -60,11 +60,12 @@ def sensitivity(
 ) -> pd.DataFrame:
     """The headline results when one choice at a time departs from the paper's.
 
-    The rows vary the order of the nests, the treatment of inputs bought in one state, the dates,
-    the closure and the method. The columns are the CCES moments of Table 1, lambda, the closure
-    used, SROP (median, top sector, and rank correlation with the first row) and the percentage
-    of sectors with positive synergy. Where a result does not exist it is NaN, and ``note`` says
-    why.
+    The rows vary the order of the nests, the treatment of inputs bought in one state, the method,
+    the closure and the dates. The columns are the CCES moments of Table 1 and the number of
+    ``unsolved`` draws that they leave out; ``theta`` (a millionth of output, or less if a standard
+    shock has no equilibrium) and the percentage of sectors with positive synergy; lambda; and the
+    closure used, with SROP's median, top sector and rank correlation with the first row. Where a
+    result does not exist it is NaN, and ``note`` says why.
     """
     chosen = check_dates(tables, default_dates(tables) if dates is None else dates)
     variants: dict[str, dict[str, Any]] = {"baseline": {}}
@@ -76,21 +77,21 @@ def sensitivity(
         for name in ("euler", "observed"):
             variants[f"{' to '.join(pair)}, {name}"] = {"dates": pair, "closure": name}
 
-    rows, srops = {}, {}
+    rows, srops, models = {}, {}, {}
     with progress_bar(len(variants), "sensitivity", progress) as bar:
         for label, changes in variants.items():
             options = {"dates": chosen, "seed": seed, **changes}
             closure = options.pop("closure", "auto")
             row: dict[str, Any] = {"note": ""}
             try:
-                economy = calibrate(tables, **options)
-                row |= (
-                    simulate(economy, draws, seed=seed, models=["cces"]).moments()["cces"].to_dict()
-                )
-                row["positive_synergy"] = 100 * (synergy(economy) > 0).mean()
+                if (key := repr(options)) not in models:  # closures share all that precedes them
+                    economy = calibrate(tables, **options)
+                    models[key] = economy, _before_welfare(economy, draws, seed)
+                economy, shared = models[key]
+                row |= shared
                 row["lambda"] = estimate_household(economy).lam
                 welfare = Welfare(economy, row["lambda"], closure)
-                srops[label] = srop = welfare.srop()
+                srops[label] = srop = welfare.srop(row["theta"]).round(6)
                 row |= {"closure": welfare.closure, "srop_median": srop.median()}
                 row["srop_top"] = tables.names[srop.idxmax()]
                 if "baseline" in srops:
@@ -104,12 +105,26 @@ def sensitivity(
         "std",
         "skewness",
         "excess_kurtosis",
-        "lambda",
+        "unsolved",
+        "theta",
         "positive_synergy",
-        "closure",
     ]
-    columns += ["srop_median", "srop_top", "srop_rank_correlation", "note"]
+    columns += ["lambda", "closure", "srop_median", "srop_top", "srop_rank_correlation", "note"]
     return pd.DataFrame(list(rows.values()), list(rows)).reindex(columns=columns)
+
+
+def _before_welfare(economy: Economy, draws: int, seed: int) -> dict[str, float]:
+    solved = _cces_draws(economy, draws=draws, seed=seed).differences[["cces"]].dropna()
+    theta, gains = solvable_synergy(economy)
+    row = moments(solved)["cces"].to_dict() | {"unsolved": draws - len(solved), "theta": theta}
+    return row | {"positive_synergy": 100 * (gains > 0).mean()}
+
+
+def _cces_draws(economy: Economy, **options: Any) -> Simulation:
+    """Simulate without the warning about unsolved draws, which these tables count instead."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CcesWarning)
+        return simulate(economy, models=["cces"], **options)
 
 
 def lambda_variants(economy: Economy) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def estimate(
     weight = weight if design.weighted else 1.0 * (weight > 0)
     pooled, information, score = _pooled(odds_change, gap_change, weight, sectors, design.drift)
 
-    def by_sector(nest_spread: float) -> tuple[Floats, Floats, Floats]:
+    def by_sector(nest_spread: float) -> tuple[Floats, np.ndarray, np.ndarray]:
         kept = 1 / (1 + nest_spread**2 * information)
         return kept, np.bincount(sectors, information * kept), np.bincount(sectors, score * kept)
 

@@ -49,10 +49,11 @@ class Assessment:
 
 def standard_shocks(economy: Economy, theta: float | None = None) -> pd.Series:
     """``ln(1 + theta / output)``: the log productivity that is worth `theta` in each sector."""
-    return np.log1p(_theta(economy, theta) / economy.states.tables[1].output)
+    return np.log1p(standard_theta(economy, theta) / economy.states.tables[1].output)
 
 
-def _theta(economy: Economy, theta: float | None) -> float:
+def standard_theta(economy: Economy, theta: float | None = None) -> float:
+    """`theta` if it is given, or else a millionth of total output."""
     if theta is None:
         return 1e-6 * float(economy.states.tables[1].output.sum())
     return labels.positive(theta, "theta")
@@ -67,6 +68,17 @@ def synergy(economy: Economy, theta: float | None = None) -> pd.Series:
     log_prices = economy._solve_cases(np.column_stack([np.diag(shocks), shocks]))
     gain = log_prices[:, :-1].sum(axis=1) - log_prices[:, -1]
     return pd.Series(gain, economy.sectors, name="synergy")
+
+
+def solvable_synergy(economy: Economy, theta: float | None = None) -> tuple[float, pd.Series]:
+    """Theta and `synergy`, with theta cut tenfold, up to thrice, until all equilibria exist."""
+    theta = standard_theta(economy, theta)
+    for _ in range(3):
+        try:
+            return theta, synergy(economy, theta)
+        except EquilibriumError:
+            theta /= 10
+    return theta, synergy(economy, theta)
 
 
 def labor_content(economy: Economy, log_prices: Floats) -> Floats:
@@ -199,12 +211,12 @@ class Welfare:
         """
         shocks = np.diag(standard_shocks(self.economy, theta))
         net = pd.Series([case.net for case in self._assess(shocks, progress)], self.economy.sectors)
-        return net.rename("srop") / _theta(self.economy, theta)
+        return net.rename("srop") / standard_theta(self.economy, theta)
 
     def srop_all(self, theta: float | None = None) -> float:
         """The net benefit of all standard shocks at once, over `theta` times their number."""
         shocks = standard_shocks(self.economy, theta)
-        return self.assess(shocks).net / (_theta(self.economy, theta) * len(shocks))
+        return self.assess(shocks).net / (standard_theta(self.economy, theta) * len(shocks))
 
     def __repr__(self) -> str:
         return f"Welfare(lambda {self.lam:z.3f}, {self.capital})"

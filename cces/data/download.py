@@ -5,6 +5,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from cces.errors import TableError
 
 TIMEOUT = (2.0, 5.0)  # seconds to connect, and to wait for the next byte
@@ -24,9 +26,7 @@ def cache_folder() -> Path:
     """``$CCES_CACHE``, or else the operating system's cache folder for this library."""
     if folder := os.environ.get("CCES_CACHE"):
         return Path(folder).expanduser()
-    import pooch
-
-    return Path(pooch.os_cache("cces"))
+    return user_cache_path("cces")
 
 
 def offline() -> bool:

@@ -77,6 +77,7 @@ def from_frames(
     named = {where[d]: t for d, t in current.items()}
     named |= {where_real[d]: t for d, t in constant.items()}
     sectors = layout.common_sectors(named, prices)
+    described = [*current.values(), *([] if prices is None else [prices])]
 
     raw, changes = _split(current, sectors, where)
     kept = _drop_idle(raw, where, changes)
@@ -89,7 +90,6 @@ def from_frames(
     }
     indices = pricing.combine(prices, implied, kept + FACTORS, where_prices, where_real)
 
-    described = [*current.values(), *([] if prices is None else [prices])]
     return Tables(
         {d: _clean(replace(raw[d], prices=indices[d]), d, where[d], changes[d]) for d in dates},
         names=_describe("name", names, described, codes, pd.Series(kept, kept)),

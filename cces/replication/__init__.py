@@ -99,7 +99,7 @@ def _ours(key: str, rows: dict[str, dict[str, Any]], evidence: Evidence) -> Numb
         case "pattern":
             return patterns.TESTS[key](evidence)
         case "arithmetic":
-            inputs = [(rows[k]["printed"], rows[k].get("exact")) for k in rows[key]["inputs"]]
+            inputs = [(rows[k]["printed"], "exact" in rows[k]) for k in rows[key]["inputs"]]
             return arithmetic.derive(key, [(float(x), verdicts.rounding(x, e)) for x, e in inputs])
     value = numbers.VALUES[key](evidence)
     return value if isinstance(value, Number) else Number(float(value))

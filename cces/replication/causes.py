@@ -8,10 +8,11 @@ import numpy as np
 
 from cces.calibration import calibrate
 from cces.economy import EXTREME_GAMMA
-from cces.errors import CalibrationError
+from cces.errors import CcesError
 from cces.fluctuations import PPM, aggregate_volatility, shock_size, simulate
 from cces.household import estimate_household
 from cces.replication.evidence import Evidence
+from cces.welfare import Welfare
 
 UNKNOWN = "We have not found the cause."
 
@@ -92,18 +93,17 @@ def capital_price(e: Evidence) -> str:
 
 
 def imports(e: Evidence) -> str:
-    top, table = e.srop.nlargest(3).index, e.economy.states[1]
-    use = table.flows.sum(axis=1)[top] + table.final_demand.drop(columns="other").loc[top].sum(
-        axis=1
-    )
-    ratio = use / table.output[top]
-    summary = f"The median SROP is {e.srop.median():.3f}, under the {e.welfare.closure} closure."
-    if ratio.min() < 2:
-        return f"{UNKNOWN} {summary}"
+    table = e.economy.states[1]
+    imported = -table.final_demand["other"] > table.output
+    plain = Welfare(e.economy.cobb_douglas, e.household, years=e.years).srop(e.theta)
+    text = f"Our mean SROP is {e.srop.mean():z.3f}, under the {e.welfare.closure} closure"
+    text += f"; with every gamma 0 it is {plain.mean():z.3f}."
+    if not imported.any() or imported.all():
+        return f"{text} {UNKNOWN}"
     return (
-        f"Imports are priced as domestic output, which inflates the SROP of import-heavy goods. "
-        f"The top three are used at {ratio.min():.0f} to {ratio.max():.0f} times their output, and "
-        f"give {e.srop[top].sum() / e.srop.sum():.0%} of the total. {summary}"
+        f"{text} Imports are priced as domestic output, which inflates the SROP of the "
+        f"{imported.sum()} goods whose net imports exceed their output. Without them too, it is "
+        f"{plain[~imported].mean():z.3f}. Our median is {e.srop.median():z.3f}."
     )
 
 
@@ -125,5 +125,5 @@ def explain(name: str | None, e: Evidence) -> str:
     """The cause called `name`, in words."""
     try:
         return CAUSES[name](e) if name else UNKNOWN
-    except CalibrationError:
+    except CcesError:
         return UNKNOWN

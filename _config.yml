@@ -1,0 +1,40 @@
+title: Cascaded CES production networks
+author: The cces developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, build, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+# scripts/chapters.py executes the chapters with nbclient; this build renders their outputs.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+launch_buttons:
+  notebook_interface: jupyterlab
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  config:
+    nb_execution_raise_on_error: true
+    bibtex_reference_style: author_year
+    myst_heading_anchors: 2
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: code
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    math_eqref_format: "({number})"
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: true
+      home_page_in_toc: true
+      show_toc_level: 1

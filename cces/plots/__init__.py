@@ -1,0 +1,43 @@
+"""Figures. Each function returns a matplotlib figure and leaves pyplot's state alone."""
+
+from cces.plots.evaluation import backtest, horizons, ledger, table_1
+from cces.plots.experiments import fluctuations, household, srop, synergy
+from cces.plots.networks import (
+    cascading_order,
+    incidence_diagram,
+    network,
+    network_change,
+    top_sectors,
+)
+from cces.plots.production import (
+    cascade_diagram,
+    elasticity_matrix,
+    gammas,
+    nest_curves,
+    regressions,
+    shares_and_prices,
+    tfp_growth,
+)
+
+__all__ = [
+    "backtest",
+    "cascade_diagram",
+    "cascading_order",
+    "elasticity_matrix",
+    "fluctuations",
+    "gammas",
+    "horizons",
+    "household",
+    "incidence_diagram",
+    "ledger",
+    "nest_curves",
+    "network",
+    "network_change",
+    "regressions",
+    "shares_and_prices",
+    "srop",
+    "synergy",
+    "table_1",
+    "tfp_growth",
+    "top_sectors",
+]

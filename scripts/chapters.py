@@ -1,0 +1,143 @@
+"""Execute, check and render the book. The Makefile's targets call this.
+
+book     execute a copy of the chapters on the chosen data, and render the copy
+html     render the stored outputs
+refresh  execute the chapters on Japan, and store the outputs
+check    compare every output with the stored one; without Japan, execute on Brazil instead
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from traitlets.config import Config
+
+import cces
+from cces import book
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "_build"
+COPY = BUILD / "source"
+#: On a user's tables these end a chapter early, with the reason on the page.
+LIMITS_OF_THE_DATA = {"CalibrationError", "EquilibriumError", "InputError"}
+
+
+def chapters(root: Path) -> list[Path]:
+    return sorted((root / "book").glob("*.ipynb"))
+
+
+def execute(path: Path, may_stop: bool = False) -> nbformat.NotebookNode:
+    """Run one chapter in a fresh kernel, and return it with its new outputs."""
+    notebook, start = nbformat.read(path, 4), time.perf_counter()
+    metadata, code = dict(notebook.metadata), [c for c in notebook.cells if c.cell_type == "code"]
+    for cell in code:
+        cell.outputs, cell.execution_count = [], None
+    try:
+        with tempfile.TemporaryDirectory() as sockets:  # a private socket, not an open port
+            config = Config(KernelManager={"transport": "ipc", "ip": f"{sockets}/kernel"})
+            options = {"timeout": None, "record_timing": False, "coalesce_streams": True}
+            NotebookClient(notebook, config=config, **options).execute(cwd=str(path.parent))
+    except CellExecutionError as error:
+        if not may_stop or error.ename not in LIMITS_OF_THE_DATA:
+            sys.exit(f"{path.name} failed:\n{error}")
+        notice = book.say(
+            "On these tables the computations stop here.", error.evalue, kind="notice"
+        )
+        last = [cell for cell in code if cell.execution_count][-1]
+        last.outputs = [nbformat.v4.new_output("display_data", {"text/html": notice.html})]
+        print(f"  {path.name}: {notice.text}")
+    notebook.metadata = metadata
+    print(f"  {path.name}: {time.perf_counter() - start:.0f} s", flush=True)
+    return notebook
+
+
+def execute_copy() -> None:
+    """Execute a copy of the book, so that the stored outputs stay those of Japan."""
+    chosen = os.environ.get("CCES_DATASET", "")
+    own_tables = chosen.lower() not in ("", "japan", "brazil")
+    if own_tables:
+        os.environ["CCES_DATASET"] = str(Path(chosen).expanduser().resolve())
+    tables = book.dataset(on_fallback=lambda error: print(f"Cannot load Japan: {error}"))
+    os.environ["CCES_OFFLINE"] = "1"  # whatever could be downloaded has been
+    print(book.data_notice(tables).text, flush=True)
+    copy_sources()
+    for path in chapters(COPY):
+        nbformat.write(execute(path, may_stop=own_tables), path)
+
+
+def copy_sources() -> None:
+    shutil.rmtree(COPY, ignore_errors=True)
+    shutil.copytree(ROOT / "book", COPY / "book", ignore=shutil.ignore_patterns(".*"))
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(ROOT / name, COPY)
+
+
+def render() -> None:
+    """Build the copy, failing on any warning. The last good HTML stays until this succeeds."""
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", "-W", "--keep-going", "-q"]
+    built = subprocess.run([*command, COPY], stdout=subprocess.PIPE, text=True, check=False)
+    if built.returncode:
+        sys.exit(built.stdout)
+    shutil.rmtree(BUILD / "html", ignore_errors=True)
+    shutil.move(COPY / "_build" / "html", BUILD / "html")
+    print(f"The book is in {(BUILD / 'html' / 'index.html').relative_to(ROOT)}")
+
+
+def check() -> None:
+    os.environ["CCES_OFFLINE"] = "1"
+    os.environ.pop("CCES_DATASET", None)
+    if cces.data.japan_available():
+        command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "book"]
+        sys.exit(subprocess.run(command, cwd=ROOT, check=False).returncode)
+    if os.environ.get("CCES_REQUIRE_JAPAN"):
+        sys.exit("CCES_REQUIRE_JAPAN is set, but the Japan files are missing or damaged.")
+    execute_copy()
+    print(
+        f"Every chapter ran on Brazil, with its assertions. SKIPPED: nbval's comparison of "
+        f"{', '.join(path.stem for path in chapters(ROOT))} with their stored outputs. Those were "
+        "computed on Japan, whose files are not in $CCES_DATA/japan or the cache; `make japan` "
+        "downloads them."
+    )
+
+
+def refresh() -> None:
+    if os.environ.pop("CCES_DATASET", "japan").lower() not in ("", "japan"):
+        sys.exit("The stored outputs are Japan's. Unset CCES_DATASET, or use `make book`.")
+    cces.load("japan")
+    executed = {path: execute(path) for path in chapters(ROOT)}
+    for path, notebook in executed.items():
+        nbformat.write(notebook, path)
+
+
+def main() -> None:
+    actions = {
+        "book": [execute_copy, render],
+        "html": [copy_sources, render],
+        "refresh": [refresh],
+        "check": [check],
+    }
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("action", choices=actions)
+    # The kernel named python3 must be this environment's, whatever the user has registered.
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    os.environ.pop("MPLBACKEND", None)
+    try:
+        for step in actions[parser.parse_args().action]:
+            step()
+    except cces.CcesError as error:
+        sys.exit(f"error: {error}")
+
+
+if __name__ == "__main__":
+    main()
