@@ -6,7 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from cces.data import japan_available, load
-from cces.display import Display, say, show
+from cces.display import Display, power_of_ten, say, show
 from cces.errors import TableError
 from cces.replication.verdicts import decimals
 from cces.tables import Tables
@@ -45,7 +45,7 @@ def check(error: float | pd.Series | pd.DataFrame, claim: str, bound: float = 1e
     largest = pd.DataFrame([error] if isinstance(error, float) else error).abs().to_numpy().max()
     if not largest <= bound:
         raise AssertionError(f"{claim}: the error is {largest:.1e}, above {bound:.0e}.")
-    return say(f"Checked: {claim}, to within {bound:.0e}.")
+    return say(f"Checked: {claim}, to within {power_of_ten(bound)}.")
 
 
 def _ours(row: pd.Series) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """Sentences and tables as text and as HTML, rounded so that they are the same on any machine."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
@@ -29,6 +30,12 @@ def say(*sentences: str, kind: str = "result") -> Display:
     """A paragraph whose words and numbers come from code. Nothing in it is read as markup."""
     text = " ".join(filter(None, sentences))
     return Display(text, f'<p class="cces-{kind} tex2jax_ignore">{escape(text)}</p>')
+
+
+def power_of_ten(bound: float) -> str:
+    """The next power of ten at or above `bound`, such as 10⁻⁹."""
+    exponent = str(math.ceil(math.log10(bound) - 1e-9))
+    return "10" + exponent.translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def _is_number(value: Any) -> bool:

@@ -98,7 +98,7 @@ class Economy:
 
     @property
     def alpha(self) -> pd.DataFrame:
-        """Share parameters, inputs by sectors: 1 for a core, 0 for an input without a nest."""
+        """Share parameters, inputs by sectors; 1 for a core, 0 for an input without a nest."""
         return self._frame(self.cascades.layout.unpack(expit(self.cascades.log_odds), 1.0))
 
     @property
@@ -144,7 +144,7 @@ class Economy:
 
     @property
     def tfp_growth(self) -> pd.Series:
-        """``ln(tau_1 / tau_0)``: the growth of each sector's input cost less that of its price."""
+        """``ln(tau_1 / tau_0)``, the growth of each sector's input cost less that of its price."""
         log_prices = self.states.log_prices_0
         log_cost = self.cascades.log_cost(log_prices[:, None])[:, 0]
         return pd.Series(log_prices[:-2] - log_cost, self.sectors, name="tfp_growth")
@@ -255,17 +255,17 @@ class Economy:
 
     @cached_property
     def cobb_douglas(self) -> "Economy":
-        """The same reference network with every gamma 0: cost shares never change."""
+        """The same reference network with every gamma 0, so that cost shares never change."""
         return self._uniform(CobbDouglas, 0.0, "cobb_douglas")
 
     @cached_property
     def leontief(self) -> "Economy":
-        """The same reference network with every gamma 1: input quantities never change."""
+        """The same reference network with every gamma 1, so that input quantities never change."""
         return self._uniform(Leontief, 1.0, "leontief")
 
     @cached_property
     def simple(self) -> "Economy":
-        """No network: every sector uses capital and labour only, in the economy's proportions."""
+        """No network. Sectors use capital and labour only, in the economy's proportions."""
         n = len(self.sectors)
         income = self.states.tables[1].flows.loc[FACTORS].sum(axis=1).to_numpy()
         bought = np.zeros((n + 2, n), bool)

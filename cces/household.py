@@ -1,5 +1,6 @@
 """The representative household: a CES price index over goods, and the estimate of its lambda."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from scipy.special import logsumexp
 from cces import ces, labels
 from cces.arrays import Floats
 from cces.economy import Economy
-from cces.errors import CalibrationError
+from cces.errors import CalibrationError, CcesWarning
 from cces.tables import Table
 
 INSTRUMENTS = ["tfp_growth", "tfp_ratio"]
@@ -49,7 +50,7 @@ class Household:
 
     @property
     def effective_nobs(self) -> float:
-        """Kish's effective sample size: the number of equal weights that are as informative."""
+        """Kish's effective sample size, the number of equal weights that are as informative."""
         return float(self.data.weight.sum() ** 2 / (self.data.weight**2).sum())
 
     def leave_one_out(self) -> pd.Series:
@@ -119,15 +120,15 @@ def estimate_household(
         )
     if not weighted:
         data["weight"] = 1.0
-    if data[["share", "price", "tfp_growth"]].std().min() < ces.SMALLEST_MOVE:
+    if data[["price", "tfp_growth"]].std().min() < ces.SMALLEST_MOVE:
         raise CalibrationError(
-            "Budget shares, prices or productivity move alike for all goods, which leaves lambda "
+            "Prices, or productivity, move alike for all goods, which leaves lambda "
             f"undetermined. {SUPPLY_LAMBDA}"
         )
     try:
         result = _fit(data, robust)
         diagnostics = _diagnostics(result)
-    except (ValueError, np.linalg.LinAlgError) as error:
+    except (ValueError, ZeroDivisionError, np.linalg.LinAlgError) as error:
         raise CalibrationError(f"Lambda cannot be estimated: {error} {SUPPLY_LAMBDA}") from error
     lam = labels.finite(result.params["price"], "The estimate of lambda")
     return Household(lam, float(result.std_errors["price"]), len(data), diagnostics, data, result)
@@ -142,14 +143,16 @@ def _fit(data: pd.DataFrame, robust: bool = False) -> Any:
 
 
 def _diagnostics(result: Any) -> pd.DataFrame:
-    first = result.first_stage.diagnostics.loc["price"]
-    rows = {"First-stage F": (*first[["f.stat", "f.pval", "f.dist"]], "instruments are irrelevant")}
-    for name, test, null in (
-        ("Sargan", result.sargan, "all instruments are valid"),
-        ("Basmann", result.basmann, "all instruments are valid"),
-        ("Durbin", result.durbin(), "price is exogenous"),
-        ("Wu-Hausman", result.wu_hausman(), "price is exogenous"),
-    ):
-        rows[name] = (test.stat, test.pval, test.dist_name, null)
-    columns = ["statistic", "p_value", "distribution", "null"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+    valid, exogenous = "all instruments are valid", "price is exogenous"
+    nulls = {"First-stage F": "instruments are irrelevant", "Sargan": valid, "Basmann": valid}
+    nulls |= {"Durbin": exogenous, "Wu-Hausman": exogenous}
+    if result.resids.abs().max() < 1e-10:
+        message = "The household's shares fit exactly, so the tests of lambda are undefined (NaN)."
+        warnings.warn(message, CcesWarning, stacklevel=3)
+        rows = [(np.nan, np.nan, "")] * len(nulls)
+    else:
+        tests = result.sargan, result.basmann, result.durbin(), result.wu_hausman()
+        rows = [tuple(result.first_stage.diagnostics.loc["price", ["f.stat", "f.pval", "f.dist"]])]
+        rows += [(test.stat, test.pval, test.dist_name) for test in tests]
+    table = pd.DataFrame(rows, list(nulls), ["statistic", "p_value", "distribution"])
+    return table.assign(null=list(nulls.values()))

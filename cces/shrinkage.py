@@ -16,6 +16,8 @@ from cces.arrays import Floats, Ints
 SPREADS = (0.0, 0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 #: The noise is Student's t with these degrees of freedom, so that reclassifications count little.
 NOISE_DEGREES = 3.0
+#: Rounds of reweighting in the robust regression.
+ROUNDS = 100
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def _pooled(
         return values - drift * (np.bincount(sectors, precision * values) / total)[sectors]
 
     precision = weight / weight[weight > 0].mean()
-    for _ in range(40):
+    for _ in range(ROUNDS):
         dx, dy = centred(x), centred(y)
         slope = float(precision @ (dx * dy) / (precision @ dx**2 + 1))
         squares = weight * (dy - slope * dx) ** 2

@@ -33,7 +33,7 @@ class Table:
 
     @property
     def output(self) -> pd.Series:
-        """Each sector's output: the sum of its costs."""
+        """Each sector's output, which is the sum of its costs."""
         return self.flows.sum()
 
     @property

@@ -29,3 +29,13 @@ def japan():
 @pytest.fixture(scope="session")
 def brazil():
     return cces.load("brazil")
+
+
+@pytest.fixture(scope="session")
+def brazil_economy(brazil):
+    return cces.calibrate(brazil)
+
+
+@pytest.fixture(scope="session")
+def japan_economy(japan):
+    return cces.calibrate(japan)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from cces.display import power_of_ten
+
 #: The verdicts and their rules. The first rule that applies decides.
 RULES = {
     "reproduced": "Ours rounds to the printed digits, or an identity holds to 1e-9. Arithmetic on "
@@ -37,7 +39,9 @@ class Pattern:
 def identity(error: float) -> Pattern:
     """An identity's outcome. An error that passes is rounding noise, and is not shown."""
     holds = bool(abs(error) <= IDENTITY_BOUND)
-    return Pattern(holds, f"error below {IDENTITY_BOUND:.0e}" if holds else f"error {error:.1e}")
+    return Pattern(
+        holds, f"error < {power_of_ten(IDENTITY_BOUND)}" if holds else f"error {error:.1e}"
+    )
 
 
 def decimals(printed: str) -> int:

@@ -1,0 +1,97 @@
+"""The book's sources, the README and the two environment files."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+
+import cces
+from cces import book
+
+ROOT = Path(__file__).parents[1]
+CHAPTERS = sorted((ROOT / "book").glob("*.ipynb"))
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def code_cells(path):
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+def test_environment_yml_lists_what_pyproject_does():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = {*project["dependencies"], *sum(project["optional-dependencies"].values(), [])}
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    tools = {f"python{project['requires-python']}", "make", "pip", "-e ."}
+    assert {*conda, *pip["pip"]} == wanted | tools
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert project["version"] == cces.__version__ == citation["version"]
+
+
+def test_every_page_is_in_the_contents_and_every_public_name_in_the_reference():
+    listed = re.findall(r"book/(\w+)", (ROOT / "_toc.yml").read_text())
+    assert sorted(listed) == sorted(p.stem for p in [*CHAPTERS, *(ROOT / "book").glob("*.md")])
+    documented = re.findall(r":: (\w+)", (ROOT / "book" / "api.md").read_text())
+    assert set(cces.__all__) - set(documented) == {"data"}
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_every_cell_is_executed_and_compared(path):
+    cells = code_cells(path)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    for cell in cells:
+        assert not re.search(
+            "nbval|pytest_validate|raises-exc|skip-exec", f"{cell.source} {cell.metadata}".lower()
+        )
+        for output in cell.outputs:
+            assert output.output_type != "error"
+            assert output.get("name") != "stderr"
+            if "image/png" in output.get("data", {}):
+                assert cell.metadata.mystnb.image.alt
+                assert cell.metadata.mystnb.figure.caption
+
+
+def test_one_altered_digit_fails_nbval(tmp_path):
+    notebook = nbformat.read(ROOT / "book" / "many_dates.ipynb", 4)
+    notebook.cells = code_cells(ROOT / "book" / "many_dates.ipynb")[:2]
+    nbformat.write(notebook, tmp_path / "same.ipynb")
+    data = notebook.cells[1].outputs[0].data
+    data["text/html"] = re.sub(
+        r"\d(?=</td>)", lambda m: str(int(m[0]) ^ 1), data["text/html"], count=1
+    )
+    nbformat.write(notebook, tmp_path / "altered.ipynb")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q", "."]
+    environment = {k: v for k, v in os.environ.items() if k != "MPLBACKEND"}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert "FAILED altered.ipynb::Cell 1" in done.stdout
+    assert "1 failed, 3 passed" in done.stdout
+
+
+def test_the_readme_example_runs():
+    (example,) = re.findall(r"```python\n(.*?)```", README, re.S)
+    assert len(example.strip().splitlines()) <= 10
+    names = {}
+    exec(example, names)
+    assert names["state"].prices["01"] < 1
+
+
+def test_the_readme_counts_are_the_ledgers():
+    stored = code_cells(ROOT / "book" / "replication.ipynb")[1].outputs[0].data["text/plain"]
+    for line in stored.splitlines()[1:]:
+        verdict, *counts = re.split(r"\s{2,}", line)
+        assert f"| {verdict} | {counts[0]} | {sum(map(int, counts[1:]))} |" in README
+
+
+def test_the_book_falls_back_on_brazil_and_says_so(tmp_path, monkeypatch):
+    monkeypatch.delenv("CCES_DATASET", raising=False)
+    monkeypatch.setenv("CCES_DATA", str(tmp_path))
+    monkeypatch.setenv("CCES_CACHE", str(tmp_path))
+    assert "so the book runs on Brazil" in book.data_notice(book.dataset()).text
+    monkeypatch.setenv("CCES_DATASET", "japan")
+    with pytest.raises(cces.TableError, match="CCES_OFFLINE"):
+        book.dataset()
