@@ -1,5 +1,6 @@
 """Run a kernel over many cases, in blocks that fit the cache, on several workers."""
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -17,6 +18,8 @@ Result = TypeVar("Result")
 
 #: Sectors times cases in a block: large enough to hide Python's overhead, small enough to cache.
 BLOCK_SIZE = 80_000
+#: Below this many cases a block, NumPy's inner loops are too short to be efficient.
+FEWEST_CASES = 32
 
 
 @cache
@@ -51,7 +54,7 @@ def map_blocks(
     The blocks depend on the shape of `cases` alone, and each uses one BLAS thread, so the results
     do not depend on the workers.
     """
-    count = -(-cases.size // BLOCK_SIZE)
+    count = math.ceil(cases.shape[1] / max(BLOCK_SIZE // len(cases), FEWEST_CASES))
     if count > 1:
         count += count % 2
     blocks = np.array_split(cases, min(count, cases.shape[1]), axis=1)

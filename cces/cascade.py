@@ -5,7 +5,7 @@ deepest sectors first. One pass over these layers, a *sweep*, prices all sectors
 vectors at once. Price arrays are inputs by cases.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +14,8 @@ from scipy.special import expit
 
 from cces import ces
 from cces.arrays import Bools, Floats, Ints
+
+Slope = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,25 +75,40 @@ class Cascades:
     gamma: Floats
 
     @cached_property
-    def _kernel(self) -> list[tuple[Ints, Floats, Floats]]:
-        """For each layer: the nests whose input and compound change places, alphas and gammas."""
+    def _kernel(self) -> list[tuple[Ints, Floats, Floats, Bools]]:
+        """By layer: nests whose input and compound change places, alpha, gamma, sharp nests."""
         swap = self.log_odds > 2.0
         alpha = expit(np.where(swap, -self.log_odds, self.log_odds))[:, None]
         gamma = ces.nonzero(self.gamma)[:, None]
-        return [(np.flatnonzero(swap[at]), alpha[at], gamma[at]) for at in self.layout.layers]
+        sharp = np.abs(gamma) * np.maximum(alpha, 1e-3) > 0.05
+        layers = self.layout.layers
+        return [(np.flatnonzero(swap[at]), alpha[at], gamma[at], sharp[at]) for at in layers]
 
-    def sweep(self, log_prices: Floats, gaps: Floats | None = None) -> Floats:
-        """Log unit costs, sectors by cases. Each nest's price gap is written to `gaps` if given."""
+    def sweep(
+        self,
+        log_prices: Floats,
+        gaps: Floats | None = None,
+        rests: Floats | None = None,
+        rough: bool = False,
+    ) -> Floats:
+        """Log unit costs, sectors by cases.
+
+        If given, `gaps` receives each nest's price gap and `rests` its compound's share. A `rough`
+        sweep takes all but the sharply curved nests for Cobb-Douglas.
+        """
         cost = np.empty((self.layout.shape[1], log_prices.shape[1]))
         steps = zip(self.layout.walk(log_prices, cost), self._kernel, strict=True)
-        for (layer, gap, compound), (swap, alpha, gamma) in steps:
+        for (layer, gap, compound), (swap, alpha, gamma, sharp) in steps:
             gap -= compound
             if gaps is not None:
                 gaps[layer] = gap
             if len(swap):
                 compound[swap] += gap[swap]
                 gap[swap] *= -1.0
-            compound += ces.log_gain(gap, alpha, gamma, out=gap)
+            rest = None if rests is None else rests[layer]
+            compound += ces.log_gain(gap, alpha, gamma, gap, rest, sharp if rough else True)
+            if len(swap) and rest is not None:
+                rest[swap] = 1 - rest[swap]
         return cost
 
     def log_cost(self, log_prices: Floats) -> Floats:
@@ -126,35 +143,32 @@ class Cascades:
             for nests, cores in zip(share.T, left.T, strict=True):
                 yield self.layout.unpack(nests, cores)
 
-    def share_weighted(self, nest_shares: Floats, values: Floats) -> Floats:
-        """Each sector's mean of its inputs' `values`, weighted by cost shares."""
-        mean = np.empty((self.layout.shape[1], values.shape[1]))
-        for layer, value, compound in self.layout.walk(values, mean):
-            value -= compound
-            value *= nest_shares[layer]
-            compound += value
-        return mean
+    def linearised(
+        self, log_prices: Floats, dtype: type = np.float64, rough: bool = False
+    ) -> tuple[Floats, Slope]:
+        """Log unit costs and their derivative, which is applied with the precision `dtype`.
+
+        The derivative takes values by input and returns each sector's mean of them, weighted by
+        its cost shares. It needs no exponentials, and so costs a fraction of a sweep.
+        """
+        rests: Floats = np.empty((len(self.gamma), log_prices.shape[1]), dtype)
+        with np.errstate(over="ignore"):  # an overflow in `dtype` is a share of 0
+            cost = self.sweep(log_prices, rests=rests, rough=rough)
+
+        def slope(values: Floats) -> Floats:
+            mean = np.empty_like(cost)
+            for layer, value, compound in self.layout.walk(values.astype(dtype), mean):
+                compound -= value
+                compound *= rests[layer]
+                compound += value
+            return mean
+
+        return cost, slope
 
     @cached_property
     def reference_shares(self) -> Floats:
         """Cost shares where all prices are 1."""
         return next(self.shares(np.zeros((self.layout.shape[0], 1))))
-
-
-class CobbDouglas(Cascades):
-    """Cascades whose gammas are all 0: log cost is linear in log prices."""
-
-    def log_cost(self, log_prices: Floats) -> Floats:
-        return self.reference_shares.T @ log_prices
-
-
-class Leontief(Cascades):
-    """Cascades whose gammas are all 1: cost is linear in prices."""
-
-    def log_cost(self, log_prices: Floats) -> Floats:
-        if np.abs(log_prices).max() > 3.0:  # levels this far from 1 lose digits, or overflow
-            return self.sweep(log_prices)
-        return np.log1p(self.reference_shares.T @ np.expm1(log_prices))
 
 
 def observed_log_odds(shares: Floats, order: Ints) -> Floats:

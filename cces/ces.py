@@ -9,7 +9,7 @@ A nest combines an input of price ``p`` with a compound of price ``pi`` at the u
 import numpy as np
 from scipy.special import expit
 
-from cces.arrays import Floats
+from cces.arrays import Bools, Floats
 
 #: Beyond this exponent the nest is linear in the gap to double precision, and exp would overflow.
 LARGEST_EXPONENT = 700.0
@@ -22,20 +22,33 @@ def nonzero(gamma: Floats) -> Floats:
     return np.where(np.abs(gamma) < 1e-100, 1e-100, gamma)
 
 
-def log_gain(gap: Floats, alpha: Floats, gamma: Floats, out: Floats | None = None) -> Floats:
+def log_gain(
+    gap: Floats,
+    alpha: Floats,
+    gamma: Floats,
+    out: Floats | None = None,
+    rest: Floats | None = None,
+    curved: Bools | bool = True,
+) -> Floats:
     """``ln(unit cost / pi) = log1p(alpha * expm1(gamma * gap)) / gamma``.
 
     Accurate to rounding for any nonzero gamma if alpha is not close to 1. Callers make sure of
-    that by letting the input and the compound change places.
+    that by letting the input and the compound change places. The compound's share of the nest is
+    a by-product, and is written to `rest` if that is given. Where `curved` is False the two
+    costly functions are skipped, which leaves the Cobb-Douglas value.
     """
     x = np.multiply(gamma, gap, out=out)
     beyond = None
     if x.max() > LARGEST_EXPONENT:
         beyond = np.maximum(x - LARGEST_EXPONENT, 0.0)
         np.minimum(x, LARGEST_EXPONENT, out=x)
-    np.expm1(x, out=x)
+    np.expm1(x, out=x, where=curved)
     x *= alpha
-    np.log1p(x, out=x)
+    if rest is not None:
+        rest[:] = x
+        rest += 1
+        np.divide((1 - alpha).astype(rest.dtype), rest, out=rest)
+    np.log1p(x, out=x, where=curved)
     if beyond is not None:
         x += beyond
     x *= 1 / gamma

@@ -10,9 +10,10 @@ from scipy.special import expit
 from cces import ces, equilibrium, labels
 from cces.arrays import Floats
 from cces.blocks import map_blocks
-from cces.cascade import Cascades, CobbDouglas, Layout, Leontief
+from cces.cascade import Cascades, Layout
 from cces.errors import EquilibriumError
 from cces.labels import Labelled
+from cces.limits import CobbDouglas, Leontief
 from cces.shrinkage import Shrinkage
 from cces.states import States, floored, share_error
 from cces.tables import FACTORS

@@ -3,8 +3,8 @@
 The paper's feedback replaces prices by unit costs until they settle. It converges whenever an
 equilibrium exists, but slowly. Here three stages share the work:
 
-1. `_fast_steps` corrects each sweep with the reference Leontief inverse and Anderson's
-   acceleration. That settles small shocks in a few sweeps.
+1. `_fast_steps` is Newton's method, with its linear systems solved by `propagate` from the one
+   reference inverse. That settles small shocks in a few sweeps.
 2. `_safe_steps` takes over where that stalls. It runs the feedback itself, tries a damped Newton
    step now and then, and looks for a proof that no equilibrium exists.
 3. If that fails too, the feedback starts again from the reference prices, on its own.
@@ -19,6 +19,7 @@ import numpy as np
 
 from cces.arrays import Bools, Floats, Ints
 from cces.cascade import Cascades
+from cces.propagation import propagate, size
 
 TOLERANCE = 1e-13
 MAX_SWEEPS = 20_000
@@ -88,50 +89,42 @@ def solve(problem: Problem, tolerance: float = TOLERANCE, max_sweeps: int = MAX_
     return solution
 
 
-def _size(x: Floats) -> Floats:
-    return np.abs(x).max(axis=0)
-
-
 def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: int) -> None:
-    """Iterate with the reference inverse, retiring each case once it settles or stalls."""
+    """Newton's method without a factorisation, retiring each case once it settles or stalls."""
     cases = np.arange(len(out.solved))
-    x = out.log_prices.copy()
-    steps = targets = np.empty((len(cases), 0, len(x)))  # cases by recent sweeps by sectors
-    moves = np.zeros((2, len(cases)))  # the sizes of the two moves before
-    stalls = np.zeros(len(cases), int)
-    for _ in range(min(max_sweeps, 60)):
-        excess = problem.excess(x, cases)
-        step = problem.inverse @ excess
-        steps = np.hstack([steps[:, -6:], step.T[:, None]])
-        targets = np.hstack([targets[:, -6:], (x + step).T[:, None]])
-        following = _anderson(steps, targets).T
-
-        # What is left after this move is about its size times the rate at which moves shrink.
-        moves = np.vstack([moves[-2:], np.maximum(_size(step), _size(following - x))])
-        rate = np.clip((moves[1:] / (moves[:-1] + 1e-150)).max(axis=0), 0.01, 1.0)
-        done = moves[-1] * rate <= tolerance
-        residual, best = _size(excess), out.residual[cases]
+    _, first_step, _ = _fast_step(problem, out.log_prices, cases, tolerance, rough=True)
+    x, stalls = out.log_prices + np.clip(first_step, -1.0, 1.0), np.zeros(len(cases), int)
+    out.sweeps[:] = 1
+    # A last step errs by under gamma times its square, and by single precision's share of itself.
+    sharpest = np.abs(problem.cascades.gamma).max(initial=1.0)
+    last_step = min((tolerance / sharpest) ** 0.5, 1e4 * tolerance)
+    for _ in range(min(max_sweeps - 1, 20)):
+        residual, step, unsettled = _fast_step(problem, x, cases, tolerance)
+        done, best = (size(step) <= last_step) & (unsettled <= tolerance), out.residual[cases]
         keep = done | (residual < best)
-        out.log_prices[:, cases[keep]] = np.where(done, following, x)[:, keep]
+        out.log_prices[:, cases[keep]] = (x + done * step)[:, keep]
         out.residual[cases[keep]] = residual[keep]
         out.solved[cases] = done
         out.sweeps[cases] += 1
 
-        stalls += residual > 0.8 * best
-        go = ~done & (stalls < 4) & (_size(following) < LOG_PRICE_LIMIT)
+        stalls += residual > 0.5 * best
+        go = ~done & (stalls < 2) & (size(x + step) < LOG_PRICE_LIMIT)
         if not go.any():
             return
-        cases, stalls, moves, x = cases[go], stalls[go], moves[:, go], following[:, go]
-        steps, targets = steps[go], targets[go]
+        cases, stalls, x = cases[go], stalls[go], (x + step)[:, go]
 
 
-def _anderson(steps: Floats, targets: Floats) -> Floats:
-    """Mix each case's recent `targets` with the weights under which its `steps` nearly cancel."""
-    changes = np.diff(steps, axis=1)
-    normal = changes @ changes.mT
-    ridge = np.eye(normal.shape[1]) * (1e-10 * normal + 1e-150)
-    weights = np.linalg.solve(normal + ridge, changes @ steps[:, -1:].mT)
-    return targets[:, -1] - (weights.mT @ np.diff(targets, axis=1))[:, 0]
+def _fast_step(
+    problem: Problem, x: Floats, cases: Ints, tolerance: float, rough: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """The residual at `x`, Newton's step from there, and how far that step is from settled."""
+    # Single precision is enough to steer by; the excess cost that decides stays double.
+    cost, slope = problem.cascades.linearised(problem.with_factors(x), np.float32, rough)
+    excess = cost - problem.log_productivity[:, cases] - x
+    residual = size(excess)
+    # Newton's step is itself off by about its square, so it is not worked out any finer.
+    accuracy = np.maximum(residual * np.minimum(30 * residual, 0.03), tolerance)
+    return residual, *propagate(slope, problem.inverse, excess, accuracy)
 
 
 def _safe_steps(
@@ -152,7 +145,7 @@ def _safe_steps(
             return
         sweeps = min(5 + rounds**2 // 64, max_sweeps - out.sweeps[cases].min())
         x, excess = _feedback(problem, out.log_prices[:, cases] + step[:, cases], cases, sweeps)
-        residual, before, scale = _size(excess), out.residual[cases], np.maximum(1.0, _size(x))
+        residual, before, scale = size(excess), out.residual[cases], np.maximum(1.0, size(x))
         out.log_prices[:, cases], out.residual[cases] = x, residual
         out.sweeps[cases] += sweeps
 
@@ -163,7 +156,7 @@ def _safe_steps(
 
         overshot = slow & ~near & ((excess * step[:, cases]).sum(axis=0) < 0)
         wider = np.minimum(1.5 * radius[cases], 20.0)
-        radius[cases] = np.where(overshot, _size(step[:, cases]) / 2, wider)
+        radius[cases] = np.where(overshot, size(step[:, cases]) / 2, wider)
         longer = np.where(residual <= 1.01 * before, 3 * reach[cases], reach[cases] / 2)
         reach[cases] = np.where(near, 1e14, np.clip(longer, 3.0, 1e10))
 
@@ -171,11 +164,11 @@ def _safe_steps(
         go = out.undecided[cases] & (near | jump)
         cases, residual, near, scale = cases[go], residual[go], near[go], scale[go]
         newton = _newton(problem, x[:, go], excess[:, go], reach[cases])
-        size = _size(newton)
-        step[:, cases] = newton * (radius[cases] / np.maximum(size, radius[cases]))
+        length = size(newton)
+        step[:, cases] = newton * (radius[cases] / np.maximum(length, radius[cases]))
         # An ill-conditioned case cannot get below rounding error times its condition number.
-        at_rounding = (residual <= ROUNDING * scale) & (size <= 1e-10 * scale)
-        done = cases[near & ((size <= tolerance) | at_rounding)]
+        at_rounding = (residual <= ROUNDING * scale) & (length <= 1e-10 * scale)
+        done = cases[near & ((length <= tolerance) | at_rounding)]
         out.log_prices[:, done] += step[:, done]
         out.solved[done] = True
 
@@ -211,7 +204,7 @@ def _runs_away(problem: Problem, x: Floats, cases: Ints, suspects: Bools, sign: 
     untested = np.flatnonzero(group.any(axis=0))
     while len(untested):
         members, own = group[:, untested], x[:, untested]
-        outside = -sign * (2 * LOG_PRICE_LIMIT + _size(own))
+        outside = -sign * (2 * LOG_PRICE_LIMIT + size(own))
         prices = np.vstack([np.where(members, own, outside), outside, outside])
         cost = problem.cascades.log_cost(prices) - problem.log_productivity[:, cases[untested]]
         passed = members & (sign * (cost - own) > 1e-10)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from cces import labels
 from cces.arrays import Floats
@@ -14,6 +13,7 @@ from cces.economy import Economy
 from cces.errors import EquilibriumError
 from cces.household import Household, budget_shares, log_price_index
 from cces.labels import Labelled
+from cces.propagation import propagate
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,25 +84,19 @@ def solvable_synergy(economy: Economy, theta: float | None = None) -> tuple[floa
 def labor_content(economy: Economy, log_prices: Floats) -> Floats:
     """Wages paid, directly and upstream, for one money unit of each good: sectors by cases.
 
-    Solves ``content = S' content + labour share`` at each case's own shares S, by refining with
-    the reference inverse. A case whose network has moved too far gets its own factorisation.
+    Solves ``content = S' content + labour share`` at each case's own shares S. Only a case whose
+    network has moved too far for the reference inverse gets its own factorisation.
     """
     cascades, (n, cases) = economy.cascades, log_prices.shape
     prices = np.vstack([log_prices, np.zeros((2, cases))])
-    nest_shares = cascades.nest_log_odds(prices)
-    expit(nest_shares, out=nest_shares)
+    _, slope = cascades.linearised(prices)
     reference = economy.inverse @ cascades.reference_shares[-1]
-    content = np.repeat(np.append(reference, [0.0, 1.0])[:, None], cases, axis=1)
-    for _ in range(8):
-        step = economy.inverse @ (cascades.share_weighted(nest_shares, content) - content[:n])
-        content[:n] += step
-        unsettled = np.flatnonzero(np.abs(step).max(axis=0) > 1e-14)
-        if len(unsettled) <= cases // 8:
-            break
-    if len(unsettled):
-        for case, shares in zip(unsettled, cascades.shares(prices[:, unsettled]), strict=True):
-            content[:n, case] = np.linalg.solve(np.eye(n) - shares[:n].T, shares[-1])
-    return content[:n]
+    start = np.repeat(np.append(reference, [0.0, 1.0])[:, None], cases, axis=1)
+    change, moved = propagate(slope, economy.inverse, slope(start) - start[:n], 1e-14)
+    content, far = start[:n] + change, np.flatnonzero(~(moved <= 1e-14))
+    for case, shares in zip(far, cascades.shares(prices[:, far]), strict=True):
+        content[:, case] = np.linalg.solve(np.eye(n) - shares[:n].T, shares[-1])
+    return content
 
 
 class Welfare:

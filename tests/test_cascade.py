@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from economies import power_cost, random_problem
 
-from cces.cascade import Cascades, CobbDouglas, Leontief
+from cces.cascade import Cascades
+from cces.limits import CobbDouglas, Leontief
 
 
 def random_cascades(seed, largest_power=7):
@@ -62,6 +63,18 @@ def test_closed_forms_at_gamma_zero_and_one(scale):
         for cls in (kind, Cascades):
             uniform = cls(own.layout, own.log_odds, np.full_like(own.gamma, gamma))
             assert uniform.log_cost(x) == pytest.approx(expected, abs=1e-13)
+
+
+@pytest.mark.parametrize(("kind", "gamma"), [(Cascades, None), (CobbDouglas, 0), (Leontief, 1)])
+@pytest.mark.parametrize(("dtype", "bound"), [(np.float64, 1e-13), (np.float32, 1e-5)])
+def test_the_derivative_weights_by_cost_shares(kind, gamma, dtype, bound):
+    own, (x, values) = random_cascades(1), np.random.default_rng(0).normal(0, 0.5, (2, 11, 3))
+    gammas = own.gamma if gamma is None else np.full_like(own.gamma, gamma)
+    cascades = kind(own.layout, own.log_odds, gammas)
+    cost, slope = cascades.linearised(x, dtype)
+    expected = [v @ shares for v, shares in zip(values.T, cascades.shares(x), strict=True)]
+    assert slope(values).T == pytest.approx(np.array(expected), abs=bound)
+    assert cost == pytest.approx(cascades.sweep(x), abs=1e-14)
 
 
 def test_a_sweep_leaves_its_input_alone():

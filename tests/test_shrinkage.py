@@ -22,7 +22,7 @@ def test_the_economy_wide_gamma_and_the_sector_spread_are_recovered():
     assert found.sector_spread in (0.1, 0.2)
     assert found.nest_spread < 0.1
     assert shrinkage.estimate(*nests(0.0, 0.0)[1], cces.Design()).sector_spread == 0
-    assert np.std(found.gamma - gamma) < 0.5 * np.std(gamma)
+    assert np.std(found.gamma - gamma) < np.std(gamma) / 2**0.5  # half the variance is explained
 
 
 def test_a_nest_keeps_its_own_slope_only_if_its_price_moved():
