@@ -7,6 +7,7 @@ check    compare every output with the stored one; without Japan, execute on Bra
 """
 
 import argparse
+import base64
 import os
 import shutil
 import subprocess
@@ -26,6 +27,7 @@ from cces import book
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "_build"
 COPY = BUILD / "source"
+README_FIGURE = ROOT / "book" / "_static" / "network_change.png"
 #: On a user's tables these end a chapter early, with the reason on the page.
 LIMITS_OF_THE_DATA = {"CalibrationError", "EquilibriumError", "InputError"}
 
@@ -115,6 +117,9 @@ def refresh() -> None:
     executed = {path: execute(path) for path in chapters(ROOT)}
     for path, notebook in executed.items():
         nbformat.write(notebook, path)
+    cells = executed[ROOT / "book" / "networks.ipynb"].cells
+    figure = next(cell for cell in cells if cell.source.startswith("plots.network_change"))
+    README_FIGURE.write_bytes(base64.b64decode(figure.outputs[0].data["image/png"]))
 
 
 def main() -> None:
