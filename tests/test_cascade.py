@@ -73,7 +73,7 @@ def test_the_derivative_weights_by_cost_shares(kind, gamma, dtype, bound):
     cascades = kind(own.layout, own.log_odds, gammas)
     cost, slope = cascades.linearised(x, dtype)
     expected = [v @ shares for v, shares in zip(values.T, cascades.shares(x), strict=True)]
-    assert slope(values).T == pytest.approx(np.array(expected), abs=bound)
+    assert pytest.approx(np.array(expected), abs=bound) == slope(values).T
     assert cost == pytest.approx(cascades.sweep(x), abs=1e-14)
 
 
