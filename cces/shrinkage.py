@@ -5,19 +5,21 @@ Gamma is an economy-wide value, plus a sector's deviation, plus the nest's own. 
 barely moved says little about its gamma, and so stays near the wider values.
 """
 
+import warnings
 from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
 
 from cces.arrays import Floats, Ints
+from cces.errors import CcesWarning
 
 #: The standard deviations of the sectors' and nests' deviations among which the data choose.
 SPREADS = (0.0, 0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 #: The noise is Student's t with these degrees of freedom, so that reclassifications count little.
 NOISE_DEGREES = 3.0
-#: Rounds of reweighting in the robust regression.
-ROUNDS = 100
+#: The robust regression reweights until its slope and noise move by less than this.
+SETTLED, MOST_ROUNDS = 1e-7, 2000
 
 
 @dataclass(frozen=True)
@@ -95,10 +97,19 @@ def _pooled(
         return values - drift * (np.bincount(sectors, precision * values) / total)[sectors]
 
     precision = weight / weight[weight > 0].mean()
-    for _ in range(ROUNDS):
+    slope = variance = np.inf
+    for _ in range(MOST_ROUNDS):
+        before = slope, variance
         dx, dy = centred(x), centred(y)
         slope = float(precision @ (dx * dy) / (precision @ dx**2 + 1))
         squares = weight * (dy - slope * dx) ** 2
         variance = max(float(np.median(squares[weight > 0])) / 0.585, 1e-18)  # 0.585: median t^2
         precision = weight * (NOISE_DEGREES + 1) / (NOISE_DEGREES * variance + squares)
+        if abs(slope - before[0]) < SETTLED and abs(variance - before[1]) < SETTLED * variance:
+            break
+    else:
+        message = (
+            f"The economy-wide gamma was still moving, near {slope:.3f}, when its fit stopped."
+        )
+        warnings.warn(message, CcesWarning, stacklevel=5)
     return slope, precision * dx**2, precision * dx * (dy - slope * dx)

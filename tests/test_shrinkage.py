@@ -39,7 +39,7 @@ def test_noise_free_tables_give_their_gamma_up_to_concavity(gamma, expected):
     assert economy.nests.gamma.to_numpy() == pytest.approx(expected, abs=1e-6)
 
 
-def test_the_reweighting_has_settled_on_real_tables(brazil, monkeypatch):
-    first = cces.calibrate(brazil, method="regularized").gamma
-    monkeypatch.setattr(shrinkage, "ROUNDS", 400)
-    assert (cces.calibrate(brazil, method="regularized").gamma - first).abs().max().max() < 1e-6
+def test_a_fit_that_has_not_settled_says_so(brazil, monkeypatch):
+    monkeypatch.setattr(shrinkage, "MOST_ROUNDS", 3)
+    with pytest.warns(cces.CcesWarning, match="still moving"):
+        cces.calibrate(brazil, method="regularized")
