@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 
 from cces import plots
+from cces.display import model_name
 from cces.economy import EXTREME_GAMMA, Economy
 from cces.errors import CalibrationError, CcesWarning, EquilibriumError
 from cces.fluctuations import simulate
 from cces.household import estimate_household
-from cces.plots.style import Plot, model_name
+from cces.plots.style import Plot
 from cces.prediction import METHODS, backtest
 from cces.productivity import tfp_measures
 from cces.progress import progress_bar

@@ -57,7 +57,7 @@ def map_blocks(
     count = math.ceil(cases.shape[1] / max(BLOCK_SIZE // len(cases), FEWEST_CASES))
     if count > 1:
         count += count % 2
-    blocks = np.array_split(cases, min(count, cases.shape[1]), axis=1)
+    blocks = np.array_split(cases, count, axis=1)
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
         if executor is None:

@@ -11,7 +11,7 @@ import pandas as pd
 from cces import data, labels
 from cces.calibration import calibrate
 from cces.data.write import write_folder
-from cces.display import show
+from cces.display import model_name, show
 from cces.economy import EXTREME_GAMMA, Economy
 from cces.errors import InputError
 from cces.scenarios import compare_shock
@@ -96,19 +96,18 @@ def shock(options: Namespace) -> None:
     tables, top = _load(options), labels.whole(options.top, "--top")
     shocks, economy = _shocks(options.shocks, tables.names), _calibrate(tables, options)
     result = compare_shock(economy, shocks, options.lam, **_welfare_options(options))
-    titles = {"cces": "CCES", "cobb_douglas": "Cobb-Douglas", "leontief": "Leontief"}
     named = dict(zip(tables.sectors, labels.describe(tables.sectors, tables.names), strict=True))
 
     changes = (f"{named[code]} {math.expm1(x):+.2%}" for code, x in shocks.items())
     print(f"Productivity: {', '.join(changes)}. CCES method: {economy.method}.")
     print("\nLargest price changes, %")
     prices = result.prices.loc[result.prices.abs().max(axis=1).nlargest(top).index]
-    print(show(prices.rename(index=named, columns=titles)))
+    print(show(prices.rename(index=named, columns=model_name)))
     print("\nLargest network changes: the input's share of the sector's costs, in points")
-    print(show(result.shares.head(top).rename(index=tables.names.to_dict(), columns=titles)))
+    print(show(result.shares.head(top).rename(index=tables.names.to_dict(), columns=model_name)))
     if not result.welfare.empty:
         print(f"\nWelfare, {tables.unit}")
-        print(show(result.welfare.rename(columns=titles)))
+        print(show(result.welfare.rename(columns=model_name)))
     for note in result.notes:
         print(f"\n{note}")
 

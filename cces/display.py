@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 Digits = int | Mapping[Any, int]
+MODEL_NAMES = {"cces": "CCES", "cobb_douglas": "Cobb-Douglas"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +31,11 @@ def say(*sentences: str, kind: str = "result") -> Display:
     """A paragraph whose words and numbers come from code. Nothing in it is read as markup."""
     text = " ".join(filter(None, sentences))
     return Display(text, f'<p class="cces-{kind} tex2jax_ignore">{escape(text)}</p>')
+
+
+def model_name(key: str) -> str:
+    """A model or method as it is written in prose."""
+    return MODEL_NAMES.get(key, key[:1].upper() + key[1:])
 
 
 def power_of_ten(bound: float) -> str:

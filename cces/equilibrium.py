@@ -9,7 +9,7 @@ equilibrium exists, but slowly. Here three stages share the work:
    step now and then, and looks for a proof that no equilibrium exists.
 3. If that fails too, the feedback starts again from the reference prices, on its own.
 
-Arrays are sectors by cases, and cases never affect each other.
+Arrays are sectors by cases. A case's result depends on the others only within the tolerance.
 """
 
 from dataclasses import dataclass

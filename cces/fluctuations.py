@@ -19,6 +19,7 @@ from cces.errors import CcesWarning, EquilibriumError, InputError
 #: Each horizon's length in years.
 HORIZONS = {"hour": 1 / 8760, "day": 1 / 365, "month": 1 / 12, "year": 1.0}
 MODELS = ("simple", "cobb_douglas", "leontief", "cces")
+MOMENTS = ("mean", "std", "skewness", "excess_kurtosis")
 STATUSES = ("solved", "no equilibrium", "out of iterations")
 PPM = 1e6
 
@@ -94,7 +95,7 @@ def moments(values: pd.DataFrame) -> pd.DataFrame:
     spread = values.std()
     scaled = (values - values.mean()) / spread.where(spread > 0, 1.0)
     rows = [values.mean(), spread, scaled.skew(), scaled.kurt()]
-    return pd.DataFrame(rows, ["mean", "std", "skewness", "excess_kurtosis"])
+    return pd.DataFrame(rows, list(MOMENTS))
 
 
 def sampling_band(values: pd.Series, draws: int = 300) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable, Mapping
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -15,11 +16,15 @@ from cces.errors import InputError
 Labelled: TypeAlias = pd.Series | Mapping[str, float]
 
 
-def some(labels: Iterable[str], most: int = 6) -> str:
-    """The first few labels, for a message."""
-    labels = list(labels)
-    more = f" and {len(labels) - most} more" if len(labels) > most else ""
-    return ", ".join(labels[:most]) + more
+def listing(items: Iterable[object], limit: int = 10) -> str:
+    """The first few items, for a message."""
+    shown = [str(item)[:120] or "(blank)" for item in items]
+    more = f" and {len(shown) - limit} more" if len(shown) > limit else ""
+    return ", ".join(shown[:limit]) + more
+
+
+#: A shorter listing, for sectors that come with their names.
+some = partial(listing, limit=6)
 
 
 def describe(codes: Iterable[str], names: pd.Series) -> list[str]:
@@ -42,7 +47,7 @@ def find_sector(text: str, names: pd.Series) -> str:
     close = difflib.get_close_matches(key, [label for label, _ in known], n=3)
     near = [code for label, code in known if key and key in label]
     near += [code for match in close for label, code in known if label == match]
-    hint = f" Did you mean {some(describe(dict.fromkeys(near), names), 4)}?" if near else ""
+    hint = f" Did you mean {listing(describe(dict.fromkeys(near), names), 4)}?" if near else ""
     raise InputError(f"There is no sector {text!r}.{hint}")
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cces.arrays import Floats, Ints
 from cces.errors import InputError
+from cces.labels import listing
 from cces.tables import Table
 
 ORDERS = ("cascading", "classification", "reversed", "random")
@@ -55,7 +56,7 @@ def choose_order(table: Table, order: str | Sequence[str], seed: int = 0) -> lis
         if wrong:
             raise InputError(
                 "The order must list each sector once. Missing, repeated or unknown: "
-                f"{', '.join(list(wrong)[:10])}."
+                f"{listing(wrong)}."
             )
         return codes
     if order not in ORDERS:

@@ -10,7 +10,7 @@ import pandas as pd
 from cces.calibration import calibrate
 from cces.economy import Economy
 from cces.errors import CalibrationError, CcesWarning, EquilibriumError
-from cces.fluctuations import Simulation, moments, simulate
+from cces.fluctuations import MOMENTS, Simulation, moments, simulate
 from cces.household import estimate_household
 from cces.progress import progress_bar
 from cces.states import Dates, check_dates, default_dates
@@ -46,7 +46,7 @@ def horizons(
                 row |= moments(solved)["cces"].to_dict()
                 row["p1"], row["p99"] = solved["cces"].quantile([0.01, 0.99])
             rows[name, length] = row
-    columns = ["no_equilibrium", "undecided", "mean", "std", "skewness", "excess_kurtosis"]
+    columns = ["no_equilibrium", "undecided", *MOMENTS]
     table = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows))
     return table.reindex(columns=[*columns, "p1", "p99"]).rename_axis(["economy", "horizon"])
 
@@ -101,10 +101,7 @@ def sensitivity(
             rows[label] = row
             bar.update()
     columns = [
-        "mean",
-        "std",
-        "skewness",
-        "excess_kurtosis",
+        *MOMENTS,
         "unsolved",
         "theta",
         "positive_synergy",

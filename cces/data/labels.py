@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 import pandas as pd
 
 from cces.errors import TableError
+from cces.labels import listing
 from cces.tables import FACTORS, FINAL_DEMAND
 
 TEXT_COLUMNS = ["name", "class"]
@@ -82,13 +83,6 @@ def require_unique(labels: Sequence[str], where: str, kind: str) -> None:
             f"{where}: duplicate {kind} labels: {listing(repeated)}. Letter case and spaces do "
             "not tell labels apart. Rename the duplicates or merge them."
         )
-
-
-def listing(items: Iterable[object], limit: int = 10) -> str:
-    """The first few items, for a message."""
-    shown = [str(item)[:120] or "(blank)" for item in items]
-    more = f" and {len(shown) - limit} more" if len(shown) > limit else ""
-    return ", ".join(shown[:limit]) + more
 
 
 def source(frame: pd.DataFrame | None, default: str) -> str:

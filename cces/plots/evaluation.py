@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cces.display import model_name
 from cces.plots import style
 from cces.plots.style import Plot, panels, styled
 
@@ -43,7 +44,7 @@ def table_1(results: pd.DataFrame) -> Plot:
     titles = {"mean": "Mean, ppm", "std": "S.d., ppm", "skewness": "Skewness"}
     titles["excess_kurtosis"] = "Excess kurtosis"
     for row, model in zip(grid, ("simple", "leontief", "cces"), strict=True):
-        row[0].set_ylabel(f"{style.model_name(model)}\n− CD", rotation=0, ha="right", va="center")
+        row[0].set_ylabel(f"{model_name(model)}\n− CD", rotation=0, ha="right", va="center")
         for axes, (moment, title) in zip(row, titles.items(), strict=True):
             cell = results.loc[f"{model}_{moment}"]
             axes.plot([cell.low, cell.high], [0, 0], lw=7, color=style.SKY, solid_capstyle="butt")
@@ -69,7 +70,7 @@ def backtest(errors: pd.DataFrame) -> Plot:
     axes.axvline(1, color=style.GREY, lw=0.8, zorder=0)
     axes.set_xscale("log", base=2)
     style.log_ticks(axes.xaxis)
-    names = [style.model_name(name) for name in errors.columns]
+    names = [model_name(name) for name in errors.columns]
     axes.set_yticks(range(len(names)), names)
     axes.set(xlabel=f"Prediction error ({names[0]} = 1)", ylim=(len(names) - 0.5, -0.5))
     return figure
@@ -82,7 +83,7 @@ def horizons(table: pd.DataFrame) -> Plot:
     for k, (name, rows) in enumerate(table.groupby(level=0, sort=False)):
         x = [str(length) for length in rows.index.get_level_values(1)]
         look = {"marker": style.MARKERS[k], "ms": 9 - 1.5 * k, "ls": ["-", "--", "-.", ":"][k % 4]}
-        left.plot(x, rows["no_equilibrium"], label=style.model_name(str(name)), **look)
+        left.plot(x, rows["no_equilibrium"], label=model_name(str(name)), **look)
         right.plot(x, rows["mean"], **look)
     left.set(xlabel="Horizon", ylabel="Draws without an equilibrium, %", ylim=(-5, 105))
     right.set_yscale("symlog", linthresh=1e-4)

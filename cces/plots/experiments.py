@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from cces.display import model_name
 from cces.economy import Economy
 from cces.fluctuations import PPM, Simulation
 from cces.household import Household
@@ -19,7 +20,7 @@ def fluctuations(run: Simulation, model: str) -> Plot:
     left.scatter(PPM * run.growth["cobb_douglas"][difference.index], difference, 12, lw=0)
     style.zero_line(left)
     left.set(xlabel="Cobb-Douglas growth, ppm")
-    left.set(ylabel=f"{style.model_name(model)} − Cobb-Douglas, ppm")
+    left.set(ylabel=f"{model_name(model)} − Cobb-Douglas, ppm")
     (quantiles, ordered), (slope, intercept, _) = stats.probplot(difference)
     right.scatter(quantiles, ordered, 12, lw=0)
     right.plot(quantiles, intercept + slope * quantiles, color=style.RED, lw=1, label="normal")

@@ -15,13 +15,14 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from cces.display import model_name
+
 #: Okabe and Ito's palette, which readers with colour-vision deficiency can tell apart.
 BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
 RED, SKY, PINK = "#D55E00", "#56B4E9", "#CC79A7"
 BLACK, GREY = "#222222", "#8C8C8C"
 COLOURS = [BLUE, ORANGE, GREEN, RED, SKY, PINK, BLACK]
 MARKERS = "os^Dv<>"
-MODEL_NAMES = {"cces": "CCES", "cobb_douglas": "Cobb-Douglas"}
 WIDTH = 7.2
 
 Arguments = ParamSpec("Arguments")
@@ -98,11 +99,6 @@ def panels(
     """A figure as wide as a page, and its axes."""
     figure = Plot((WIDTH, height), layout="constrained", facecolor="white")
     return figure, figure.subplots(rows, columns, **options)
-
-
-def model_name(key: str) -> str:
-    """A model or method as it is written in prose."""
-    return MODEL_NAMES.get(key, key[:1].upper() + key[1:])
 
 
 def label(code: str, names: pd.Series, width: int = 32) -> str:

@@ -12,8 +12,6 @@ from cces.replication.evidence import BILLION_YEN, Evidence
 from cces.replication.verdicts import Number
 from cces.welfare import Welfare
 
-MOMENTS = ("mean", "std", "skewness", "excess_kurtosis")
-
 
 def require_classes(e: Evidence) -> pd.Series:
     """Each sector's class, if the tables tell primary sectors from the rest."""
@@ -57,7 +55,7 @@ VALUES: dict[str, Callable[[Evidence], float | Number]] = {
     **{
         f"{model}_{moment}": partial(_table_1, model, moment)
         for model in ("simple", "leontief", "cces")
-        for moment in MOMENTS
+        for moment in fluctuations.MOMENTS
     },
     "constant": lambda e: e.household.constant,
     "constant_se": lambda e: e.household.result.std_errors["constant"],
