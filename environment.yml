@@ -7,11 +7,12 @@ dependencies:
   - make
   - numpy>=2.0
   - scipy>=1.13
-  - pandas>=2.2
-  - statsmodels>=0.14
+  - pandas>=2.2.2
+  - statsmodels>=0.14.6
   - matplotlib>=3.9
   - openpyxl>=3.1
   - pooch>=1.8
+  - filelock>=3.15
   - platformdirs>=3
   - tqdm>=4.66
   - threadpoolctl>=3.5
@@ -20,6 +21,8 @@ dependencies:
   - pytest>=8
   - nbval>=0.11
   - mpmath>=1.3
+  - hypothesis>=6.100
+  - pyyaml>=6
   - pip
   - pip:
       - linearmodels>=7.1
@@ -28,6 +31,9 @@ dependencies:
       - sphinx-mathjax-offline>=0.0.2
       - ruff>=0.17,<0.18
       - mypy>=2.5,<2.6
+      - python-calamine>=0.4
+      - playwright>=1.45
+      - import-linter>=2.6
       - pymrio>=0.6
       - distributed>=2024.8
       - -e .

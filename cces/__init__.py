@@ -1,14 +1,19 @@
 """Cascaded CES production networks, calibrated to input-output tables."""
 
-from cces import data
-from cces.calibration import calibrate, network
-from cces.capital import Capital
+from cces import data, old_paths
 from cces.data import from_frames, load
-from cces.data.estat import read_estat
-from cces.data.mrio import from_pymrio
-from cces.data.supply_use import SupplyUse, from_supply_use
-from cces.economy import Economy, Equilibrium
-from cces.elasticities import allen_uzawa, concavity, morishima
+from cces.data.sources.estat import read_estat
+from cces.data.sources.mrio import from_pymrio
+from cces.data.sources.supply_use import SupplyUse, from_supply_use
+from cces.data.table import Table
+from cces.data.tables import Tables
+from cces.economy.calibration import calibrate, network
+from cces.economy.elasticities import allen_uzawa, concavity, morishima
+from cces.economy.model import Economy, Equilibrium
+from cces.economy.order import degrees
+from cces.economy.productivity import tfp_measures
+from cces.economy.sector import CascadeFit, fit_cascade, sato_vartia, three_inputs
+from cces.economy.states import States
 from cces.errors import (
     CalibrationError,
     CcesError,
@@ -17,21 +22,18 @@ from cces.errors import (
     InputError,
     TableError,
 )
-from cces.fluctuations import Simulation, simulate
-from cces.household import Household, estimate_household
-from cces.order import degrees
-from cces.prediction import backtest
-from cces.productivity import tfp_measures
+from cces.experiments.capital import Capital
+from cces.experiments.fluctuations import Simulation, simulate
+from cces.experiments.household import Household, estimate_household
+from cces.experiments.prediction import backtest
+from cces.experiments.robustness import horizons, lambda_variants, sensitivity
+from cces.experiments.shocks import ShockComparison, compare_shock
+from cces.experiments.welfare import Assessment, Welfare, standard_shocks, synergy
+from cces.production.shrinkage import Design
 from cces.replication import Evidence, replicate
-from cces.robustness import horizons, lambda_variants, sensitivity
-from cces.scenarios import ShockComparison, compare_shock
-from cces.sector import CascadeFit, fit_cascade, sato_vartia, three_inputs
-from cces.shrinkage import Design
-from cces.states import States
-from cces.tables import Table, Tables
-from cces.welfare import Assessment, Welfare, standard_shocks, synergy
 
 __version__ = "0.1.0"
+__getattr__ = old_paths.attributes(__name__)
 
 __all__ = [
     "Assessment",

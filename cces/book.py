@@ -6,10 +6,10 @@ from collections.abc import Callable
 import pandas as pd
 
 from cces.data import japan_available, load
+from cces.data.tables import Tables
 from cces.display import Display, power_of_ten, say, show
 from cces.errors import TableError
 from cces.replication.verdicts import decimals
-from cces.tables import Tables
 
 __all__ = ["check", "comparison", "data_notice", "dataset", "reasons", "say", "show"]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import cces
-from cces.cascade import Cascades, Layout, observed_log_odds
-from cces.equilibrium import Problem
+from cces.economy.equilibrium import Problem
+from cces.production.cascade import Cascades, Layout, observed_log_odds
 
 
 def frame(flows, codes, household, investment):

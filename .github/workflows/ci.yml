@@ -15,7 +15,7 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ~/.cache/cces
-          key: japan-${{ hashFiles('cces/data/japan_files/sources.csv') }}
+          key: japan-${{ hashFiles('cces/data/sources/japan_files/sources.csv') }}
       - run: bash .ci/run
       - uses: actions/upload-artifact@v4
         with:

@@ -2,15 +2,17 @@
 
 from pathlib import Path
 
-from cces.data import brazil, japan
-from cces.data.estat import read_estat
+from cces import old_paths
 from cces.data.frames import from_frames
-from cces.data.mrio import from_pymrio
 from cces.data.read import read_tables
-from cces.data.supply_use import from_supply_use
+from cces.data.sources import brazil, japan
+from cces.data.sources.estat import read_estat
+from cces.data.sources.mrio import from_pymrio
+from cces.data.sources.supply_use import from_supply_use
+from cces.data.tables import Tables
 from cces.data.template import write_template
-from cces.tables import Tables
 
+__getattr__ = old_paths.attributes(__name__)
 __all__ = [
     "from_frames",
     "from_pymrio",

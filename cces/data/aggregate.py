@@ -6,18 +6,18 @@ from typing import Any
 import pandas as pd
 
 from cces.data import labels
-from cces.data.frames import from_frames
+from cces.data.assembly import assemble
 from cces.data.labels import listing
+from cces.data.table import FACTORS, AnyPanel, Panel
 from cces.errors import TableError
-from cces.tables import FACTORS, Tables
 
 
 def aggregate(
-    tables: Tables,
+    tables: AnyPanel,
     concordance: pd.Series | Mapping[Any, Any],
     names: pd.Series | Mapping[Any, str] | None,
     base: int | str | None,
-) -> Tables:
+) -> AnyPanel:
     """The tables with their sectors summed into groups; see ``Tables.aggregate``."""
     groups = _groups(concordance, tables)
     rows = pd.concat([groups, pd.Series(FACTORS, FACTORS)])
@@ -35,7 +35,8 @@ def aggregate(
     members = groups.groupby(groups, sort=False).transform("size")
     inherited = dict(zip(groups[members == 1], tables.names[members == 1], strict=True))
     by_class = tables[tables.dates[-1]].output.groupby([groups, tables.classes]).sum()
-    merged = from_frames(
+    merged = assemble(
+        type(tables),
         frames,
         pd.DataFrame(prices),
         names=inherited if names is None else _with_names(names, inherited),
@@ -57,7 +58,7 @@ def _with_names(names: pd.Series | Mapping[Any, str], inherited: dict[str, str])
     return given | {code: name for code, name in inherited.items() if code not in given}
 
 
-def _groups(concordance: pd.Series | Mapping[Any, Any], tables: Tables) -> pd.Series:
+def _groups(concordance: pd.Series | Mapping[Any, Any], tables: Panel) -> pd.Series:
     """Each sector's group, in the tables' order. Codes match as they do between files."""
     if not isinstance(concordance, pd.Series | Mapping):
         raise TableError(

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cces.data.labels import listing
+from cces.data.table import Table
 from cces.errors import TableError
-from cces.tables import Table
 
 TOLERANCE = 0.005
 BALANCE_COLUMNS = ["sector", "row_total", "column_total", "gap", "relative_gap"]

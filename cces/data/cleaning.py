@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cces.data.checks import totals
-from cces.tables import FINAL_DEMAND, Table
+from cces.data.table import FINAL_DEMAND, Table
 
 COLUMNS = ["date", "row", "column", "before", "after", "reason"]
 NOISE = 1e-12

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
+from cces.arguments import listing
+from cces.data.table import FACTORS, FINAL_DEMAND
 from cces.errors import TableError
-from cces.labels import listing
-from cces.tables import FACTORS, FINAL_DEMAND
 
 TEXT_COLUMNS = ["name", "class"]
 RESERVED = {"sector", *TEXT_COLUMNS, *FACTORS, *FINAL_DEMAND}

@@ -9,8 +9,8 @@ import pandas as pd
 from cces.data import labels
 from cces.data.cells import to_floats
 from cces.data.labels import RESERVED, TEXT_COLUMNS, listing
+from cces.data.table import FACTORS, FINAL_DEMAND
 from cces.errors import TableError
-from cces.tables import FACTORS, FINAL_DEMAND
 
 MAX_SECTORS = 10_000
 MAX_SIDE = MAX_SECTORS + 100  # room for factors, final demand, totals and notes

@@ -8,8 +8,8 @@ import pandas as pd
 from cces.data import labels, layout
 from cces.data.cells import to_floats
 from cces.data.labels import listing
+from cces.data.table import FACTORS, Table
 from cces.errors import TableError
-from cces.tables import FACTORS, Table
 
 
 def given(prices: pd.DataFrame, dates: list[str], rows: list[str], where: str) -> pd.DataFrame:

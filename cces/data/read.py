@@ -9,14 +9,15 @@ from typing import Any
 import pandas as pd
 
 from cces.data import cleaning, labels
+from cces.data.assembly import YEAR
 from cces.data.cells import to_floats
-from cces.data.decimals import Readings
-from cces.data.delimited import read_csv
-from cces.data.frames import YEAR, from_frames
+from cces.data.formats.decimals import Readings
+from cces.data.formats.delimited import read_csv
+from cces.data.formats.sheets import Sheet, to_frame
+from cces.data.frames import from_frames
 from cces.data.labels import listing, loose_key
-from cces.data.sheets import Sheet, to_frame
+from cces.data.tables import Tables
 from cces.errors import CcesWarning, InputError, TableError
-from cces.tables import Tables
 
 CONSTANT = re.compile(r"(.+?)[ _-]constant", re.IGNORECASE)
 EXTRAS = ("prices", "about", "adjustments")
@@ -91,7 +92,7 @@ def _contents(path: Path, encoding: str | None) -> tuple[list[str], Callable[[st
             f"{path} is neither a folder nor an .xlsx workbook. Give the folder that holds the "
             "CSV files, or save the workbook as .xlsx."
         )
-    from cces.data.workbook import read_workbook
+    from cces.data.formats.workbook import read_workbook
 
     sheets = read_workbook(path)
     return list(sheets), sheets.__getitem__

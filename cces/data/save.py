@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from cces.data.formats.write import write_csv, write_folder
 from cces.data.labels import listing, strict_key
-from cces.data.write import write_csv, write_folder
+from cces.data.table import Panel
 from cces.errors import InputError
-from cces.tables import Tables
 
 DATE_SEPARATOR = " | "
 SHEET_NAME = re.compile(r"[^\W_][\w \-.()+]{0,30}")
 
 
-def save(tables: Tables, path: str | Path) -> None:
+def save(tables: Panel, path: str | Path) -> None:
     """Write a folder of CSV files or, if `path` ends in ``.xlsx``, a workbook."""
     if unfit := [date for date in tables.dates if not _can_name_sheet(date)]:
         raise InputError(
@@ -28,7 +28,7 @@ def save(tables: Tables, path: str | Path) -> None:
     if len(tables.adjustments):
         sheets["adjustments"] = tables.adjustments
     if Path(path).suffix.lower() == ".xlsx":
-        from cces.data.workbook import write_workbook
+        from cces.data.formats.workbook import write_workbook
 
         write_workbook(sheets, Path(path).expanduser().resolve())
         return
@@ -37,7 +37,7 @@ def save(tables: Tables, path: str | Path) -> None:
             write_csv(_without_idle_decimals(sheet), folder / f"{name}.csv", index=False)
 
 
-def _as_frame(tables: Tables, date: str) -> pd.DataFrame:
+def _as_frame(tables: Panel, date: str) -> pd.DataFrame:
     """One date's table, laid out as in its file."""
     table = tables[date]
     texts = {"name": tables.names, "class": tables.classes}
@@ -54,11 +54,11 @@ def _without_idle_decimals(sheet: pd.DataFrame) -> pd.DataFrame:
     return sheet.astype(dict.fromkeys(numbers.columns, "Int64")) if whole else sheet
 
 
-def _rows(tables: Tables) -> list[str]:
+def _rows(tables: Panel) -> list[str]:
     return [*tables.sectors, "labor", "capital"]
 
 
-def _about(tables: Tables) -> pd.DataFrame:
+def _about(tables: Panel) -> pd.DataFrame:
     about = {"title": tables.title, "unit": tables.unit}
     if tables.default_dates:
         about["default_dates"] = DATE_SEPARATOR.join(tables.default_dates)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cces.data.frames import from_frames
-from cces.tables import Tables
+from cces.data.tables import Tables
 
 SECTORS = {
     "farm": ("Farming", "primary"),

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy import stats
 
 from cces.display import model_name
-from cces.economy import Economy
-from cces.fluctuations import PPM, Simulation
-from cces.household import Household
+from cces.economy.model import Economy
+from cces.experiments.fluctuations import PPM, Simulation
+from cces.experiments.household import Household
 from cces.plots import style
 from cces.plots.style import Plot, panels, styled
 

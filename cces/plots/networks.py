@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from cces.economy import Economy
-from cces.order import ranking_index
+from cces.economy.model import Economy
+from cces.economy.order import ranking_index
 from cces.plots import style
 from cces.plots.style import Plot, panels, styled
 

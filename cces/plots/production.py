@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from cces import ces
-from cces.economy import Economy
+from cces.economy.model import Economy
+from cces.economy.productivity import tfp_measures
+from cces.economy.sector import CascadeFit
 from cces.plots import style
 from cces.plots.style import Plot, panels, styled
-from cces.productivity import tfp_measures
-from cces.sector import CascadeFit
+from cces.production import nest
 
 LINES = ["-", "--", "-.", ":"]
 
@@ -37,9 +37,9 @@ def nest_curves(alpha: float, gammas: Sequence[float]) -> Plot:
     figure, (left, right) = panels(2)
     gap, log_odds = np.linspace(-1.2, 0.9, 100), logit(np.array(alpha))
     for gamma, line in zip(np.array(gammas, float), LINES, strict=False):
-        cost = np.exp(ces.log_unit_cost(gap, np.zeros_like(gap), log_odds, gamma))
+        cost = np.exp(nest.log_unit_cost(gap, np.zeros_like(gap), log_odds, gamma))
         left.plot(np.exp(gap), cost, line, label=f"γ = {gamma:g}".replace("-", "−"))
-        right.plot(np.exp(gap), 100 * expit(ces.share_log_odds(gap, log_odds, gamma)), line)
+        right.plot(np.exp(gap), 100 * expit(nest.share_log_odds(gap, log_odds, gamma)), line)
     left.set(xlabel="Input price (compound = 1)", ylabel="Unit cost (reference = 1)")
     right.set(xlabel="Input price (compound = 1)", ylabel="Input's cost share, %")
     style.class_legend(figure, left)

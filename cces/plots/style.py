@@ -72,11 +72,14 @@ class Plot(Figure):
         with _settings():
             super().draw(renderer)
 
-    def _repr_png_(self) -> bytes:
+    def png(self) -> bytes:
+        """The figure as a PNG file."""
         image = io.BytesIO()
         with _settings():
             self.savefig(image, format="png", dpi=130, metadata={"Software": None})
         return image.getvalue()
+
+    _repr_png_ = png
 
     def __repr__(self) -> str:
         return "<figure>"

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from cces import labels
+from cces import arguments
+from cces.data.tables import Tables
 from cces.errors import CcesError
 from cces.replication import arithmetic, verdicts
 from cces.replication.evidence import DRAWS, Evidence
 from cces.replication.verdicts import RULES, Number, Pattern
-from cces.tables import Tables
 
 __all__ = ["RULES", "Evidence", "counts", "ledger", "published", "replicate"]
 
@@ -30,7 +30,7 @@ def ledger() -> dict[str, dict[str, Any]]:
 def published(key: str) -> float:
     """One number as the paper prints it."""
     numbers = {name: row["printed"] for name, row in ledger().items() if "printed" in row}
-    return float(numbers[labels.one_of(key, numbers, "published number")])
+    return float(numbers[arguments.one_of(key, numbers, "published number")])
 
 
 def replicate(
@@ -63,7 +63,7 @@ def replicate(
     rows = ledger()
     known = list(dict.fromkeys(row["topic"] for row in rows.values()))
     wanted = known if topics is None else [topics] if isinstance(topics, str) else topics
-    wanted = [labels.one_of(topic, known, "topic") for topic in wanted]
+    wanted = [arguments.one_of(topic, known, "topic") for topic in wanted]
     cause_of = cache(partial(explain, e=evidence))
     results = {}
     for key, row in rows.items():

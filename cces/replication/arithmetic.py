@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import product
 from math import log, sqrt
 
-from cces.fluctuations import HORIZONS, PPM, shock_size
+from cces.experiments.fluctuations import HORIZONS, PPM, shock_size
 from cces.replication.verdicts import Number
 
 #: Each formula takes the row's `inputs`, in order. The F tests have n - 3 degrees of freedom.

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from cces.calibration import calibrate
-from cces.economy import EXTREME_GAMMA
+from cces.economy.calibration import calibrate
+from cces.economy.model import EXTREME_GAMMA
 from cces.errors import CcesError
-from cces.fluctuations import PPM, aggregate_volatility, shock_size, simulate
-from cces.household import estimate_household
+from cces.experiments.fluctuations import PPM, aggregate_volatility, shock_size, simulate
+from cces.experiments.household import estimate_household
+from cces.experiments.welfare import Welfare
 from cces.replication.evidence import Evidence
-from cces.welfare import Welfare
 
 UNKNOWN = "We have not found the cause."
 

@@ -4,14 +4,14 @@ from functools import cached_property
 
 import pandas as pd
 
-from cces import order
-from cces.calibration import calibrate, network
-from cces.economy import Economy, Equilibrium
-from cces.fluctuations import Simulation, simulate
-from cces.household import Household, estimate_household
-from cces.states import default_dates
-from cces.tables import Tables
-from cces.welfare import Welfare, synergy
+from cces.data.tables import Tables
+from cces.economy import order
+from cces.economy.calibration import calibrate, network
+from cces.economy.model import Economy, Equilibrium
+from cces.economy.states import default_dates
+from cces.experiments.fluctuations import Simulation, simulate
+from cces.experiments.household import Household, estimate_household
+from cces.experiments.welfare import Welfare, synergy
 
 #: The years of the paper's tables. It takes its reference network from the last two.
 PAPER_DATES = ["2000", "2005", "2011"]

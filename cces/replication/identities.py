@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cces import elasticities, order
 from cces.arrays import Floats
-from cces.cascade import Cascades
+from cces.data.table import FACTORS, Table
+from cces.economy import elasticities, order
+from cces.economy.productivity import tfp_measures
+from cces.economy.sector import fit_cascade, sato_vartia, three_inputs
 from cces.errors import CalibrationError
-from cces.estimation import single
-from cces.productivity import tfp_measures
+from cces.production.cascade import Cascades
+from cces.production.least_squares import single
 from cces.replication.evidence import Evidence
-from cces.sector import fit_cascade, sato_vartia, three_inputs
-from cces.tables import FACTORS, Table
 
 
 def _largest(difference: pd.DataFrame | pd.Series | Floats) -> float:

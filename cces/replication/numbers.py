@@ -6,11 +6,11 @@ from functools import partial
 
 import pandas as pd
 
-from cces import capital, fluctuations
 from cces.errors import CalibrationError
+from cces.experiments import capital, fluctuations
+from cces.experiments.welfare import Welfare
 from cces.replication.evidence import BILLION_YEN, Evidence
 from cces.replication.verdicts import Number
-from cces.welfare import Welfare
 
 
 def require_classes(e: Evidence) -> pd.Series:

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from cces import order
+from cces.economy import order
+from cces.economy.productivity import tfp_measures
 from cces.errors import CalibrationError
-from cces.fluctuations import aggregate_volatility
-from cces.productivity import tfp_measures
+from cces.experiments.fluctuations import aggregate_volatility
 from cces.replication.evidence import PAPER_DATES, Evidence
 from cces.replication.numbers import require_classes
 from cces.replication.verdicts import Pattern

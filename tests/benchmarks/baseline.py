@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cces import ces
+from cces.production import nest
 
 
 class PlainFeedback:
@@ -18,7 +18,7 @@ class PlainFeedback:
         alpha, gamma = (np.ascontiguousarray(x.loc[nested]) for x in (economy.alpha, economy.gamma))
         self.cores = [np.flatnonzero(row == 1) for row in alpha]
         self.alpha, self.gamma = np.where(alpha == 1, 0.0, alpha), gamma
-        self.flat, self.divisor = gamma == 0, ces.nonzero(gamma)
+        self.flat, self.divisor = gamma == 0, nest.nonzero(gamma)
 
     def gain(self, n, gap):
         alpha, x = self.alpha[n], self.gamma[n] * gap
@@ -49,4 +49,4 @@ class TunedFeedback(PlainFeedback):
     """The same with the library's own branch-free nest, which leaves only the solvers to differ."""
 
     def gain(self, n, gap):
-        return ces.log_gain(gap, self.alpha[n], self.divisor[n], out=gap)
+        return nest.log_gain(gap, self.alpha[n], self.divisor[n], out=gap)

@@ -9,7 +9,8 @@ import numpy as np
 from baseline import PlainFeedback, TunedFeedback
 
 import cces
-from cces import blocks, equilibrium
+from cces import blocks
+from cces.economy import equilibrium
 
 
 def seconds(action, repeats=5):

@@ -1,0 +1,188 @@
+"""The whole analysis of one economy, as sections of text, tables and figures."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from cces import plots
+from cces.data.tables import Tables
+from cces.display import model_name
+from cces.economy.model import EXTREME_GAMMA, Economy
+from cces.economy.productivity import tfp_measures
+from cces.errors import CalibrationError, CcesWarning, EquilibriumError
+from cces.experiments.fluctuations import simulate
+from cces.experiments.household import estimate_household
+from cces.experiments.prediction import METHODS, backtest
+from cces.experiments.welfare import Welfare, solvable_synergy, standard_theta, synergy
+from cces.plots.style import Plot
+from cces.progress import progress_bar
+
+
+@dataclass
+class Section:
+    """One part of the analysis. Files and figures are keyed by file name."""
+
+    title: str
+    text: list[str] = field(default_factory=list)
+    shown: list[pd.DataFrame] = field(default_factory=list)
+    files: dict[str, pd.DataFrame] = field(default_factory=dict)
+    figures: dict[str, tuple[Plot, str]] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Analysis:
+    """An economy and the options of `simulate` and `Welfare`; `sections` runs it all."""
+
+    tables: Tables
+    economy: Economy
+    simulation_options: dict[str, Any]
+    welfare_options: dict[str, Any]
+    lam: float | None = None
+    theta: float | None = None
+
+    def sections(self, progress: bool | None = None) -> dict[str, Section]:
+        """Run every part. One that the tables cannot support says why, and the rest go on."""
+        parts: dict[str, Callable[[Section], None]] = {
+            "data": self._data,
+            "calibration": self._calibration,
+            "backtest": self._backtest,
+            "fluctuations": self._fluctuations,
+            "household": self._household,
+            "synergy": self._synergy,
+            "welfare": self._welfare,
+        }
+        sections = {name: Section(name.capitalize()) for name in parts}
+        with progress_bar(len(parts), "analysis", progress) as bar:
+            for name, fill in parts.items():
+                try:
+                    fill(sections[name])
+                except (CalibrationError, EquilibriumError) as error:
+                    sections[name].text.append(f"Not computed. {error}")
+                    sections[name].summary["not_computed"] = str(error)
+                bar.update()
+        return sections
+
+    def _named(self, values: pd.Series | pd.DataFrame) -> pd.DataFrame:
+        frame = pd.DataFrame(values).rename_axis("sector")
+        return pd.concat([self.economy.names[frame.index].rename("name"), frame], axis=1)
+
+    def _data(self, s: Section) -> None:
+        tables, states = self.tables, self.economy.states
+        s.text.append(
+            f"{len(tables.sectors)} sectors, in {tables.unit}. State 0 is {states.label(0)} and "
+            f"state 1, the reference, is {states.label(1)}. Cleaning changed "
+            f"{len(tables.adjustments):,} cells, which adjustments.csv lists."
+        )
+        s.files["adjustments"] = tables.adjustments.set_index("date")
+        s.summary = {"title": tables.title, "unit": tables.unit, "sectors": len(tables.sectors)}
+        s.summary |= {"states": states.dates, "adjustments": len(tables.adjustments)}
+
+    def _calibration(self, s: Section) -> None:
+        economy, counts = self.economy, self.economy.nest_counts()
+        s.text.append(
+            f"The {economy.method} fit reproduces {economy.explained:z.1%} of the change in the "
+            f"network. A nest is extreme if its gamma is beyond ±{EXTREME_GAMMA:.0f}, non-concave "
+            "if gamma exceeds 1, and unidentified if its relative price did not move."
+        )
+        s.shown.append(counts.to_frame("count"))
+        s.files["nests"] = economy.nests.set_index(["sector", "input"])
+        s.files["order"] = self._named(
+            pd.Series(range(1, len(economy.order) + 1), economy.order, name="position")
+        )
+        s.files["tfp_growth"] = self._named(tfp_measures(economy))
+        s.figures["tfp_growth"] = plots.tfp_growth(economy), "Productivity growth by sector."
+        s.figures["gammas"] = plots.gammas(economy), "The gammas, and the price moves behind them."
+        change = plots.network_change(economy, *(table.shares for table in economy.states.tables))
+        s.figures["network_change"] = change, "The observed change in cost shares."
+        s.summary = {"method": economy.method, "explained": economy.explained, **counts.to_dict()}
+
+    def _backtest(self, s: Section) -> None:
+        if len(self.tables.dates) < 3:
+            raise CalibrationError("A backtest needs a third date.")
+        errors = backtest(self.tables, METHODS, progress=False)
+        s.text.append(
+            "Each method is calibrated on two dates and predicts a later date's cost shares from "
+            "its actual prices. The error is a sector's summed absolute error in intermediate "
+            "shares, averaged by output. Cobb-Douglas predicts no change: distrust the "
+            "counterfactuals of a method that does much worse."
+        )
+        s.shown.append(errors.rename(columns=model_name))
+        s.files["backtest"], s.summary = errors, {"mean_error": errors.mean().to_dict()}
+        s.figures["backtest"] = plots.backtest(errors), "Prediction errors, one dot a window."
+
+    def _fluctuations(self, s: Section) -> None:
+        run = simulate(self.economy, progress=False, **self.simulation_options)
+        s.text.append(
+            f"{len(run.growth):,} draws of independent shocks with a standard deviation of "
+            f"{run.shock_size:.3%}. The table gives growth less Cobb-Douglas growth, in parts per "
+            f"million. Unsolved draws, which it leaves out: {run.failures['cces']} for CCES and "
+            f"{run.failures['leontief']} for Leontief."
+        )
+        s.files["growth"] = run.growth.join(run.status[["leontief", "cces"]].add_suffix("_status"))
+        s.summary = {**self.simulation_options, "unsolved": run.failures.to_dict()}
+        s.files["moments"] = moments = run.moments()
+        s.shown.append(moments.rename(columns=model_name))
+        s.summary["moments"] = moments.to_dict()
+        for model in moments.columns:
+            caption = f"{model_name(model)} less Cobb-Douglas growth, and its normal QQ plot."
+            s.figures[f"fluctuations_{model}"] = plots.fluctuations(run, model), caption
+
+    def _household(self, s: Section) -> None:
+        if self.lam is not None:
+            s.text.append(f"Lambda was given as {self.lam:g}.")
+            s.summary = {"lambda": self.lam, "estimated": False}
+            return
+        found = estimate_household(self.economy)
+        self.lam = found.lam
+        s.text.append(
+            f"Lambda is {found.lam:z.3f}, with a standard error of {found.std_error:.3f}. The "
+            f"weights leave an effective sample of {found.effective_nobs:.1f} of the "
+            f"{found.nobs} goods."
+        )
+        s.shown.append(found.diagnostics)
+        s.files["household_tests"] = found.diagnostics
+        s.figures["household"] = plots.household(found, self.economy.names), "The fit of lambda."
+        s.summary = {"lambda": found.lam, "estimated": True, "std_error": found.std_error}
+        s.summary |= {"goods": found.nobs, "effective_goods": found.effective_nobs}
+
+    def _synergy(self, s: Section) -> None:
+        asked = standard_theta(self.economy, self.theta)
+        self.theta, own = solvable_synergy(self.economy, asked)
+        leontief = synergy(self.economy.leontief, self.theta)
+        if self.theta != asked:
+            message = (
+                f"At theta = {asked:,.6g} a shock has no equilibrium: using {self.theta:,.6g}."
+            )
+            warnings.warn(message, CcesWarning, stacklevel=1)
+        s.text.append(
+            "Synergy is the extra fall in a price when all sectors gain productivity together. It "
+            f"is positive in {(own > 0).mean():.0%} of sectors under CCES and "
+            f"{(leontief > 0).mean():.0%} under Leontief."
+        )
+        s.files["synergy"] = self._named(pd.DataFrame({"cces": own, "leontief": leontief}))
+        s.figures["synergy"] = plots.synergy(self.economy, own, leontief), "Synergy by sector."
+        s.summary = {"positive": {"cces": (own > 0).mean(), "leontief": (leontief > 0).mean()}}
+
+    def _welfare(self, s: Section) -> None:
+        if self.lam is None:
+            raise CalibrationError("Welfare needs lambda: see the household section.")
+        welfare = Welfare(self.economy, self.lam, **self.welfare_options)
+        srop, at_once = welfare.srop(self.theta, progress=False), welfare.srop_all(self.theta)
+        theta = standard_theta(self.economy, self.theta)
+        s.text.append(
+            f"Under the {welfare.closure} closure, with eta_K = {welfare.eta_k:z.2f}, a "
+            f"productivity gain worth {theta:,.6g} {self.economy.unit} returns "
+            f"{srop.median():z.3f} times that in the median sector and {srop.mean():z.3f} on "
+            f"average; given to all sectors at once it returns {at_once:z.3f}. Imports are priced "
+            "as domestic output, so a small sector with large imports gets a very high return."
+        )
+        s.files["srop"] = self._named(srop)
+        s.figures["srop"] = plots.srop(self.economy, srop), "The social return on productivity."
+        top = plots.top_sectors(srop, self.economy.names, "SROP, net benefit per unit of θ")
+        s.figures["srop_top"] = top, "The sectors with the largest returns."
+        s.summary = {"closure": welfare.closure, "eta_k": welfare.eta_k, "theta": theta}
+        s.summary |= {"srop_median": srop.median(), "srop_mean": srop.mean(), "srop_all": at_once}

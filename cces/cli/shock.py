@@ -1,0 +1,64 @@
+"""``cces shock``: one change in productivity, in the paper's model."""
+
+import math
+import re
+from argparse import ArgumentParser, Namespace
+
+import pandas as pd
+
+from cces import arguments
+from cces.cli.options import (
+    calibrated,
+    data_arguments,
+    load_tables,
+    welfare_arguments,
+    welfare_options,
+)
+from cces.display import model_name, show
+from cces.errors import InputError
+from cces.experiments.shocks import compare_shock
+
+
+def declare(parser: ArgumentParser) -> None:
+    """The command's arguments."""
+    data_arguments(parser)
+    welfare_arguments(parser)
+    add = parser.add_argument
+    add("shocks", nargs="+", metavar="SECTOR=+5%", help="a code or name, and its productivity gain")
+    add("--top", type=int, default=10, help="rows to show in each table (default: 10)")
+
+
+def _shocks(texts: list[str], names: pd.Series) -> dict[str, float]:
+    """Log productivities from arguments such as ``Steel=+5%``."""
+    shocks = {}
+    for text in texts:
+        if not (match := re.fullmatch(r"(.+)=\s*([+-]?(?:\d+\.?\d*|\.\d+))\s*%\s*", text)):
+            raise InputError(f"Cannot read {text!r}. Write SECTOR=+5% or SECTOR=-2.5%, with the %.")
+        code, change = arguments.find_sector(match[1], names), float(match[2]) / 100
+        if code in shocks:
+            raise InputError(f"{match[1]} is shocked twice.")
+        if change <= -1:
+            raise InputError(f"Productivity cannot fall by 100% or more, as in {text!r}.")
+        shocks[code] = math.log1p(change)
+    return shocks
+
+
+def shock(options: Namespace) -> None:
+    """Change sectors' productivity; compare prices, network and welfare across economies."""
+    tables, top = load_tables(options), arguments.whole(options.top, "--top")
+    shocks, economy = _shocks(options.shocks, tables.names), calibrated(tables, options)
+    result = compare_shock(economy, shocks, options.lam, **welfare_options(options))
+    named = dict(zip(tables.sectors, arguments.describe(tables.sectors, tables.names), strict=True))
+
+    changes = (f"{named[code]} {math.expm1(x):+.2%}" for code, x in shocks.items())
+    print(f"Productivity: {', '.join(changes)}. CCES method: {economy.method}.")
+    print("\nLargest price changes, %")
+    prices = result.prices.loc[result.prices.abs().max(axis=1).nlargest(top).index]
+    print(show(prices.rename(index=named, columns=model_name)))
+    print("\nLargest network changes: the input's share of the sector's costs, in points")
+    print(show(result.shares.head(top).rename(index=tables.names.to_dict(), columns=model_name)))
+    if not result.welfare.empty:
+        print(f"\nWelfare, {tables.unit}")
+        print(show(result.welfare.rename(columns=model_name)))
+    for note in result.notes:
+        print(f"\n{note}")

@@ -1,0 +1,16 @@
+"""``cces template``: example tables to edit."""
+
+from argparse import ArgumentParser, Namespace
+
+from cces import data
+
+
+def declare(parser: ArgumentParser) -> None:
+    """The command's arguments."""
+    parser.add_argument("folder", metavar="DIR", help="the folder to create")
+
+
+def template(options: Namespace) -> None:
+    """Write a small valid set of tables to edit."""
+    data.write_template(options.folder)
+    print(f"Wrote example tables to {options.folder}. Edit them, then: cces check {options.folder}")

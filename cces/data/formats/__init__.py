@@ -1,0 +1,1 @@
+"""Files: text, workbooks, the cells in them, and safe writing."""

@@ -1,0 +1,65 @@
+"""From a CSV file to a sheet of cells."""
+
+import csv
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from cces.data.formats.encoding import decode
+from cces.data.formats.sheets import Sheet, collect
+from cces.data.formats.write import unguard
+from cces.data.labels import RESERVED, strict_key
+from cces.errors import TableError
+
+MAX_BYTES = 3 * 10**9
+DELIMITERS = "\t;|,"
+LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+DECLARED = re.compile(r'"?sep=([\t;|,])')
+SAMPLE = 200_000
+
+
+def read_csv(path: Path, encoding: str | None) -> Sheet:
+    """The cells of a delimited text file, as trimmed text."""
+    where = str(path)
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise TableError(
+                f"{where} is larger than the limit of {MAX_BYTES / 1e9:g} GB. Aggregate it first."
+            )
+        text = decode(path.read_bytes(), where, encoding).rstrip("\x1a")
+        delimiter = _delimiter(text)
+        rows = collect(([_cell(cell) for cell in row] for row in _rows(text, delimiter)), where)
+    except OSError as error:
+        raise TableError(f"Cannot read {where}: {error.strerror}. Check the file.") from error
+    except csv.Error as error:
+        raise TableError(f"{where} is not valid CSV ({error}). Is a quote left open?") from error
+    rows = rows[1:] if DECLARED.match(text) else rows
+    if not rows:
+        raise TableError(f"{where} is empty. Fill it in, or remove it.")
+    return Sheet(where, rows, delimiter)
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = (line.group() for line in LINE.finditer(text))
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _cell(cell: str) -> str:
+    if cell.startswith('="') and cell.endswith('"'):  # how exporters protect leading zeros
+        cell = cell[2:-1]
+    return sys.intern(unguard(cell.strip()))
+
+
+def _delimiter(text: str) -> str:
+    """The delimiter that sets most of the format's own words apart, then splits most lines."""
+    if declared := DECLARED.match(text):
+        return declared[1]
+    lines = LINE.findall(text[:SAMPLE])[:50] + LINE.findall(text[-SAMPLE:])[-20:]
+
+    def score(delimiter: str) -> tuple[int, int]:
+        rows = [next(_rows(line[:2000], delimiter)) for line in lines]
+        split = [row for row in rows if len(row) > 1]
+        return len(RESERVED & {strict_key(cell) for row in split for cell in row}), len(split)
+
+    return max(DELIMITERS, key=score)

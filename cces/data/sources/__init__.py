@@ -1,0 +1,1 @@
+"""The built-in data sets, and tables that come in another shape than ours."""

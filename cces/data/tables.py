@@ -1,0 +1,80 @@
+"""The tables that a user holds: a panel that can also be aggregated and saved."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cces.data.aggregate import aggregate
+from cces.data.save import save
+from cces.data.table import Panel
+
+
+class Tables(Panel):
+    """Checked and cleaned tables of one economy at two or more dates.
+
+    Make them with ``load`` or ``from_frames``. ``tables[date]`` is a copy of one date's `Table`.
+
+    Attributes
+    ----------
+    names, classes
+        Each sector's name (by default its code) and its group in figures (by default ``"all"``).
+    adjustments
+        Every cell that cleaning changed: ``date``, ``row``, ``column``, ``before``, ``after``
+        and ``reason``.
+    balance
+        For each date, the ``sector`` whose ``row_total`` and ``column_total`` differed most for
+        its size before cleaning, with the ``gap`` (row less column) and the ``relative_gap``.
+    title, unit
+        What reports call the tables and their money unit.
+    default_dates
+        The dates to calibrate on when none are chosen, or ``None``.
+    """
+
+    def aggregate(
+        self,
+        concordance: pd.Series | Mapping[Any, Any],
+        *,
+        names: pd.Series | Mapping[Any, str] | None = None,
+        base: int | str | None = None,
+    ) -> "Tables":
+        """Merge sectors into groups.
+
+        Flows are summed. A group's price is its nominal output over its real output, the sum of
+        its members' outputs in the prices of ``base``. Its class is the one with most of its
+        output. ``adjustments`` and ``balance`` still describe the original sectors.
+
+        Parameters
+        ----------
+        concordance
+            The group of every sector, by sector code.
+        names
+            The groups' names, by group code.
+        base
+            The date whose prices measure real output; by default the last.
+
+        Returns
+        -------
+        Tables
+            New tables, with the groups in the order of their first members.
+        """
+        return aggregate(self, concordance, names, base)
+
+    def save(self, path: str | Path) -> None:
+        """Write the tables so that ``load(path)`` returns them exactly.
+
+        The files appear together or not at all. They replace an earlier save, but never a file
+        that came from elsewhere or has been edited since.
+
+        Parameters
+        ----------
+        path
+            A folder for CSV files, or a workbook if it ends in ``.xlsx``.
+
+        Raises
+        ------
+        InputError
+            If other files are in the way, or the place cannot be written.
+        """
+        save(self, path)

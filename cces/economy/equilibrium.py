@@ -1,0 +1,213 @@
+"""Equilibrium prices: the fixed point of ``ln p = ln C(p, r, w) - ln tau``.
+
+The paper's feedback replaces prices by unit costs until they settle. It converges whenever an
+equilibrium exists, but slowly. Here three stages share the work:
+
+1. `_fast_steps` is Newton's method, with its linear systems solved by `propagate` from the one
+   reference inverse. That settles small shocks in a few sweeps.
+2. `_safe_steps` takes over where that stalls. It runs the feedback itself, tries a damped Newton
+   step now and then, and looks for a proof that no equilibrium exists.
+3. If that fails too, the feedback starts again from the reference prices, on its own.
+
+Arrays are sectors by cases. A case's result depends on the others only within the tolerance.
+"""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from cces.arrays import Bools, Floats, Ints
+from cces.economy.propagation import propagate, size
+from cces.production.cascade import Cascades
+
+TOLERANCE = 1e-13
+MAX_SWEEPS = 20_000
+SWEEPS_WITH_JUMPS = 3_000
+#: The largest log price that counts as finite: exp overflows just above it.
+LOG_PRICE_LIMIT = 700.0
+#: The rounding error of a sweep, for log prices up to 1.
+ROUNDING = 4e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Cost functions, and the productivities and factor prices of each case."""
+
+    cascades: Cascades
+    inverse: Floats  #: ``(I - A')^-1`` at the reference shares
+    log_productivity: Floats
+    log_factor_prices: Floats  #: rental, wage
+
+    def with_factors(self, log_prices: Floats) -> Floats:
+        """All input prices: the sectors', then the factors'."""
+        prices = np.empty((len(log_prices) + 2, log_prices.shape[1]))
+        prices[:-2], prices[-2:] = log_prices, self.log_factor_prices[:, None]
+        return prices
+
+    def excess(self, log_prices: Floats, cases: Ints) -> Floats:
+        """Log unit cost less log price: the move that one round of feedback makes."""
+        cost = self.cascades.log_cost(self.with_factors(log_prices))
+        return cost - self.log_productivity[:, cases] - log_prices
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What the solver found in each case. Prices mean something only where `solved`."""
+
+    log_prices: Floats
+    solved: Bools
+    sweeps: Ints
+    residual: Floats
+    runaway: Ints  #: +1 for a price that runs to infinity, -1 for one that runs to zero
+
+    @property
+    def undecided(self) -> Bools:
+        """The cases that are neither solved nor proved to have no equilibrium."""
+        return ~self.solved & ~self.runaway.any(axis=0)
+
+
+def solve(problem: Problem, tolerance: float = TOLERANCE, max_sweeps: int = MAX_SWEEPS) -> Solution:
+    """Solve every case, to an estimated error of `tolerance` in log prices."""
+    n, cases = problem.log_productivity.shape
+    factor_cost = problem.log_factor_prices @ problem.cascades.reference_shares[n:]
+    cobb_douglas = problem.inverse @ (factor_cost[:, None] - problem.log_productivity)
+    solution = Solution(
+        log_prices=cobb_douglas,
+        solved=np.zeros(cases, bool),
+        sweeps=np.zeros(cases, int),
+        residual=np.full(cases, np.inf),
+        runaway=np.zeros((n, cases), int),
+    )
+    _fast_steps(problem, solution, tolerance, max_sweeps)
+    _safe_steps(problem, solution, tolerance, min(max_sweeps, SWEEPS_WITH_JUMPS), jump=True)
+    solution.log_prices[:, solution.undecided] = 0.0
+    _safe_steps(problem, solution, tolerance, max_sweeps, jump=False)
+    beyond = solution.solved & (np.abs(solution.log_prices) > LOG_PRICE_LIMIT)
+    solution.runaway[beyond] = np.sign(solution.log_prices[beyond])
+    solution.solved[beyond.any(axis=0)] = False
+    return solution
+
+
+def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: int) -> None:
+    """Newton's method without a factorisation, retiring each case once it settles or stalls."""
+    cases = np.arange(len(out.solved))
+    _, first_step, _ = _fast_step(problem, out.log_prices, cases, tolerance, rough=True)
+    x, stalls = out.log_prices + np.clip(first_step, -1.0, 1.0), np.zeros(len(cases), int)
+    out.sweeps[:] = 1
+    # A last step errs by under gamma times its square, and by single precision's share of itself.
+    sharpest = np.abs(problem.cascades.gamma).max(initial=1.0)
+    last_step = min((tolerance / sharpest) ** 0.5, 1e4 * tolerance)
+    for _ in range(min(max_sweeps - 1, 20)):
+        residual, step, unsettled = _fast_step(problem, x, cases, tolerance)
+        done, best = (size(step) <= last_step) & (unsettled <= tolerance), out.residual[cases]
+        keep = done | (residual < best)
+        out.log_prices[:, cases[keep]] = (x + done * step)[:, keep]
+        out.residual[cases[keep]] = residual[keep]
+        out.solved[cases] = done
+        out.sweeps[cases] += 1
+
+        stalls += residual > 0.5 * best
+        go = ~done & (stalls < 2) & (size(x + step) < LOG_PRICE_LIMIT)
+        if not go.any():
+            return
+        cases, stalls, x = cases[go], stalls[go], (x + step)[:, go]
+
+
+def _fast_step(
+    problem: Problem, x: Floats, cases: Ints, tolerance: float, rough: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """The residual at `x`, Newton's step from there, and how far that step is from settled."""
+    # Single precision is enough to steer by; the excess cost that decides stays double.
+    cost, slope = problem.cascades.linearised(problem.with_factors(x), np.float32, rough)
+    excess = cost - problem.log_productivity[:, cases] - x
+    residual = size(excess)
+    # Newton's step is itself off by about its square, so it is not worked out any finer.
+    accuracy = np.maximum(residual * np.minimum(30 * residual, 0.03), tolerance)
+    return residual, *propagate(slope, problem.inverse, excess, accuracy)
+
+
+def _safe_steps(
+    problem: Problem, out: Solution, tolerance: float, max_sweeps: int, jump: bool
+) -> None:
+    """Alternate runs of the feedback, which converges from anywhere, with Newton steps.
+
+    A Newton step stands for `reach` rounds of feedback at fixed shares, and is no longer than
+    `radius`. It is judged only after the next run has smoothed over the kinks that it crossed: the
+    reach shrinks if the residual rose, and the radius if the step overshot. Without `jump`, Newton
+    only finishes what the feedback has all but settled.
+    """
+    reach, radius = np.full(len(out.solved), 10.0), np.full(len(out.solved), 20.0)
+    step = np.zeros_like(out.log_prices)
+    for rounds in count():
+        cases = np.flatnonzero(out.undecided & (out.sweeps < max_sweeps))
+        if not len(cases):
+            return
+        sweeps = min(5 + rounds**2 // 64, max_sweeps - out.sweeps[cases].min())
+        x, excess = _feedback(problem, out.log_prices[:, cases] + step[:, cases], cases, sweeps)
+        residual, before, scale = size(excess), out.residual[cases], np.maximum(1.0, size(x))
+        out.log_prices[:, cases], out.residual[cases] = x, residual
+        out.sweeps[cases] += sweeps
+
+        slow, near = residual > 0.5 * before, residual < 1e-10 * scale
+        for sign in (1, -1):
+            suspects = slow & (sign * excess > 0)
+            out.runaway[:, cases] += sign * _runs_away(problem, x, cases, suspects, sign)
+
+        overshot = slow & ~near & ((excess * step[:, cases]).sum(axis=0) < 0)
+        wider = np.minimum(1.5 * radius[cases], 20.0)
+        radius[cases] = np.where(overshot, size(step[:, cases]) / 2, wider)
+        longer = np.where(residual <= 1.01 * before, 3 * reach[cases], reach[cases] / 2)
+        reach[cases] = np.where(near, 1e14, np.clip(longer, 3.0, 1e10))
+
+        step[:, cases] = 0.0
+        go = out.undecided[cases] & (near | jump)
+        cases, residual, near, scale = cases[go], residual[go], near[go], scale[go]
+        newton = _newton(problem, x[:, go], excess[:, go], reach[cases])
+        length = size(newton)
+        step[:, cases] = newton * (radius[cases] / np.maximum(length, radius[cases]))
+        # An ill-conditioned case cannot get below rounding error times its condition number.
+        at_rounding = (residual <= ROUNDING * scale) & (length <= 1e-10 * scale)
+        done = cases[near & ((length <= tolerance) | at_rounding)]
+        out.log_prices[:, done] += step[:, done]
+        out.solved[done] = True
+
+
+def _feedback(problem: Problem, x: Floats, cases: Ints, sweeps: int) -> tuple[Floats, Floats]:
+    """The paper's iteration, from `x`: the last log prices, and their excess cost."""
+    excess = problem.excess(x, cases)
+    for _ in range(sweeps - 1):
+        x = x + 0.9 * excess  # short of 1, or two sectors could trade a surge for ever
+        excess = problem.excess(x, cases)
+    return x, excess
+
+
+def _newton(problem: Problem, x: Floats, excess: Floats, reach: Floats) -> Floats:
+    """Solve ``((1 + 1 / reach) I - S') step = excess``, where S holds the shares at `x`."""
+    n, step = len(x), np.empty_like(x)
+    for case, shares in enumerate(problem.cascades.shares(problem.with_factors(x))):
+        matrix = -shares[:n].T
+        matrix[np.diag_indices(n)] += 1 + 1 / reach[case]
+        step[:, case] = np.linalg.solve(matrix, excess[:, case])
+    return step
+
+
+def _runs_away(problem: Problem, x: Floats, cases: Ints, suspects: Bools, sign: int) -> Bools:
+    """The suspects that provably have no finite equilibrium price.
+
+    If every member of a group costs more than its price even when all outside inputs are free,
+    no scaling of the group's prices can close the gap, and they rise without end. With `sign` -1
+    the same holds for costs below prices when outside inputs are prohibitive. Members that fail
+    the test leave the group, until the rest pass or none is left.
+    """
+    group = suspects.copy()
+    untested = np.flatnonzero(group.any(axis=0))
+    while len(untested):
+        members, own = group[:, untested], x[:, untested]
+        outside = -sign * (2 * LOG_PRICE_LIMIT + size(own))
+        prices = np.vstack([np.where(members, own, outside), outside, outside])
+        cost = problem.cascades.log_cost(prices) - problem.log_productivity[:, cases[untested]]
+        passed = members & (sign * (cost - own) > 1e-10)
+        group[:, untested] = passed
+        untested = untested[(passed != members).any(axis=0) & passed.any(axis=0)]
+    return group

@@ -1,0 +1,47 @@
+"""Propagate a change in costs through networks that are close to the reference network.
+
+Each case has its own share matrix S. All of them are solved with the one reference inverse.
+"""
+
+import numpy as np
+
+from cces.arrays import Floats
+from cces.production.cascade import Slope
+
+MOST_ROUNDS = 8
+
+
+def size(x: Floats) -> Floats:
+    """The largest entry of each case, in absolute value."""
+    return np.abs(x).max(axis=0)
+
+
+def propagate(
+    slope: Slope, inverse: Floats, impulse: Floats, accuracy: Floats | float
+) -> tuple[Floats, Floats]:
+    """Solve ``x = S' x + impulse`` approximately, where `slope` applies S'.
+
+    Stops once x moves by less than `accuracy` in nine cases out of ten. Returns x, and the size
+    of each case's last move, from which the caller judges whether that case is good enough.
+    """
+    x: Floats = inverse @ impulse
+    steps, targets = np.empty((2, x.shape[1], MOST_ROUNDS + 1, len(x)))  # cases, rounds, sectors
+    steps[:, 0] = targets[:, 0] = x.T
+    factors = np.zeros((2, x.shape[1]))
+    for k in range(1, MOST_ROUNDS + 1):
+        step = inverse @ (slope(np.vstack([x, factors])) + impulse - x)
+        steps[:, k], targets[:, k] = step.T, (x + step).T
+        x, before = _anderson(steps[:, : k + 1], targets[:, : k + 1]).T.copy(), x
+        moved = np.maximum(size(step), size(x - before))
+        if (moved <= accuracy).mean() >= 0.9:
+            break
+    return x, moved
+
+
+def _anderson(steps: Floats, targets: Floats) -> Floats:
+    """Anderson's acceleration: mix `targets` with the weights that nearly cancel `steps`."""
+    changes = np.diff(steps, axis=1)
+    normal = changes @ changes.mT
+    ridge = np.eye(normal.shape[1]) * (1e-10 * normal + 1e-150)
+    weights = np.linalg.solve(normal + ridge, changes @ steps[:, -1:].mT)
+    return targets[:, -1] - (weights.mT @ np.diff(targets, axis=1))[:, 0]

@@ -1,0 +1,102 @@
+"""The two states of an economy that a calibration joins."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cces.arrays import Floats
+from cces.data.table import Table
+from cces.data.tables import Tables
+from cces.errors import CcesWarning, InputError
+
+Dates = Iterable[int | str]
+
+#: The cost share that stands in for 0 where an input is bought at some dates only.
+SHARE_FLOOR = 1e-8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class States:
+    """State 0 and state 1, as ``states[0]`` and ``states[1]``. All prices are 1 in state 1.
+
+    Attributes
+    ----------
+    dates
+        The dates that each state averages.
+    """
+
+    tables: tuple[Table, Table]
+    dates: tuple[tuple[str, ...], tuple[str, ...]]
+
+    @classmethod
+    def of(cls, tables: Tables, before: Iterable[str], after: Iterable[str]) -> "States":
+        """The mean of the dates `before`, and the mean of the dates `after`."""
+        dates = tuple(before), tuple(after)
+        old, new = (tables.mean(group) for group in dates)
+        old, new = (replace(table, prices=table.prices / new.prices) for table in (old, new))
+        return cls((old, new), dates)
+
+    def __getitem__(self, state: int) -> Table:
+        return self.tables[state].copy()
+
+    @property
+    def log_prices_0(self) -> Floats:
+        """State 0's log prices: sectors, capital, labour."""
+        return np.log(self.tables[0].prices.to_numpy())
+
+    @property
+    def years(self) -> float | None:
+        """The time between the states, or None if the dates are not years."""
+        if not all(len(date) == 4 and date.isdecimal() for group in self.dates for date in group):
+            return None
+        old, new = (np.mean([int(date) for date in group]) for group in self.dates)
+        return float(new - old)
+
+    def label(self, state: int) -> str:
+        """A state's dates in words."""
+        dates = self.dates[state]
+        return dates[0] if len(dates) == 1 else f"the mean of {' and '.join(dates)}"
+
+    def __repr__(self) -> str:
+        return f"States(from {self.label(0)} to {self.label(1)})"
+
+
+def check_dates(tables: Tables, dates: Dates, least: int = 2) -> list[str]:
+    """`dates` as labels, if `tables` has them and they are distinct and in order."""
+    chosen = [str(dates)] if isinstance(dates, int | str) else [str(date) for date in dates]
+    known = f"The dates of {tables.title} are {', '.join(tables.dates)}."
+    if unknown := [date for date in chosen if date not in tables.dates]:
+        raise InputError(f"There is no table for {', '.join(unknown)}. {known}")
+    if len(chosen) < least or chosen != [date for date in tables.dates if date in chosen]:
+        raise InputError(
+            f"Give at least {least} different dates, earliest first, not {chosen}. {known}"
+        )
+    return chosen
+
+
+def default_dates(tables: Tables) -> list[str]:
+    """The tables' own choice of dates; failing that, the first, middle and last."""
+    dates = tables.default_dates or tables.dates
+    if len(dates) > 3:
+        dates = [dates[0], dates[len(dates) // 2], dates[-1]]
+        notice = (
+            f"Using the first, middle and last dates: {', '.join(dates)}. Pass dates to choose."
+        )
+        warnings.warn(notice, CcesWarning, stacklevel=3)
+    return list(dates)
+
+
+def floored(shares: Floats) -> Floats:
+    """Shares (dates by inputs by sectors), with `SHARE_FLOOR` where only other dates buy."""
+    filled = np.where((shares == 0) & shares.any(axis=0), SHARE_FLOOR, shares)
+    filled /= filled.sum(axis=1, keepdims=True)
+    return filled
+
+
+def share_error(shares: pd.DataFrame, table: Table) -> float:
+    """The summed absolute error in a sector's intermediate cost shares, averaged by output."""
+    errors = (shares - table.shares).loc[table.flows.columns].abs().sum()
+    return float(np.average(errors, weights=table.output[errors.index]))

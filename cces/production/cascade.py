@@ -1,0 +1,182 @@
+"""The cascades of all sectors, evaluated together.
+
+Nests are stored by depth: every sector's first nest, then every second nest, and so on, with the
+deepest sectors first. One pass over these layers, a *sweep*, prices all sectors under many price
+vectors at once. Price arrays are inputs by cases.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from cces.arrays import Bools, Floats, Ints
+from cces.production import nest
+
+Slope = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Which input enters which nest of which sector."""
+
+    shape: tuple[int, int]  #: inputs by sectors
+    ranked: Ints  #: sectors, deepest cascade first
+    cores: Ints  #: the innermost input of each ranked sector
+    inputs: Ints  #: each nest's input
+    sectors: Ints  #: each nest's sector
+    layers: tuple[slice, ...]  #: the nests at each depth
+
+    @classmethod
+    def of(cls, bought: Bools, order: Ints) -> "Layout":
+        """Nest the inputs that each sector buys, taking the rows of `bought` in `order`."""
+        ranked = np.argsort(-bought.sum(axis=0), kind="stable")
+        column, row = np.nonzero(bought[np.ix_(order, ranked)].T)
+        depth = np.arange(len(row)) - np.searchsorted(column, column)
+        by_depth = np.argsort(depth, kind="stable")
+        inputs, sectors = order[row[by_depth]], ranked[column[by_depth]]
+        n = len(ranked)
+        ends = np.cumsum(np.bincount(depth)) - n
+        layers = tuple(map(slice, ends[:-1].tolist(), ends[1:].tolist()))
+        return cls((len(bought), n), ranked, inputs[:n], inputs[n:], sectors[n:], layers)
+
+    def pack(self, matrix: Floats) -> Floats:
+        """The nests' entries of an inputs-by-sectors matrix."""
+        return matrix[self.inputs, self.sectors]
+
+    def unpack(self, nests: Floats, cores: Floats | float) -> Floats:
+        """An inputs-by-sectors matrix, 0 where an input is not bought."""
+        matrix = np.zeros(self.shape)
+        matrix[self.inputs, self.sectors] = nests
+        matrix[self.cores, self.ranked] = cores
+        return matrix
+
+    def walk(self, values: Floats, result: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Go outward through the layers, carrying one compound value a sector.
+
+        Yields the layer, its inputs' `values` and its compounds, which the caller updates in
+        place. The outermost compounds are left in `result`.
+        """
+        compound = values[self.cores]
+        for layer in self.layers:
+            inputs = values.take(self.inputs[layer], axis=0)
+            yield layer, inputs, compound[: len(inputs)]
+        result[self.ranked] = compound
+
+
+@dataclass(frozen=True, eq=False)
+class Cascades:
+    """Every sector's unit cost function: a layout, and two parameters a nest."""
+
+    layout: Layout
+    log_odds: Floats
+    gamma: Floats
+
+    @cached_property
+    def _kernel(self) -> list[tuple[Ints, Floats, Floats, Bools]]:
+        """By layer: nests whose input and compound change places, alpha, gamma, sharp nests."""
+        swap = self.log_odds > 2.0
+        alpha = expit(np.where(swap, -self.log_odds, self.log_odds))[:, None]
+        gamma = nest.nonzero(self.gamma)[:, None]
+        sharp = np.abs(gamma) * np.maximum(alpha, 1e-3) > 0.05
+        layers = self.layout.layers
+        return [(np.flatnonzero(swap[at]), alpha[at], gamma[at], sharp[at]) for at in layers]
+
+    def sweep(
+        self,
+        log_prices: Floats,
+        gaps: Floats | None = None,
+        rests: Floats | None = None,
+        rough: bool = False,
+    ) -> Floats:
+        """Log unit costs, sectors by cases.
+
+        If given, `gaps` receives each nest's price gap and `rests` its compound's share. A `rough`
+        sweep takes all but the sharply curved nests for Cobb-Douglas.
+        """
+        cost = np.empty((self.layout.shape[1], log_prices.shape[1]))
+        steps = zip(self.layout.walk(log_prices, cost), self._kernel, strict=True)
+        for (layer, gap, compound), (swap, alpha, gamma, sharp) in steps:
+            gap -= compound
+            if gaps is not None:
+                gaps[layer] = gap
+            if len(swap):
+                compound[swap] += gap[swap]
+                gap[swap] *= -1.0
+            rest = None if rests is None else rests[layer]
+            compound += nest.log_gain(gap, alpha, gamma, gap, rest, sharp if rough else True)
+            if len(swap) and rest is not None:
+                rest[swap] = 1 - rest[swap]
+        return cost
+
+    def log_cost(self, log_prices: Floats) -> Floats:
+        """Log unit costs, sectors by cases."""
+        return self.sweep(log_prices)
+
+    def gaps(self, log_prices: Floats) -> Floats:
+        """Each input's log price less that of the compound inside its nest, nests by cases."""
+        gaps = np.empty((len(self.gamma), log_prices.shape[1]))
+        self.sweep(log_prices, gaps)
+        return gaps
+
+    def nest_log_odds(self, log_prices: Floats) -> Floats:
+        """The log odds of each input's share of its own nest, nests by cases."""
+        gaps = self.gaps(log_prices)
+        return nest.share_log_odds(gaps, self.log_odds[:, None], self.gamma[:, None])
+
+    def shares(self, log_prices: Floats) -> Iterator[Floats]:
+        """Cost shares, one inputs-by-sectors matrix for each case.
+
+        Going inward, each nest splits what the outer nests leave between its input and compound.
+        """
+        at_once = max(1, 2_000_000 // max(1, len(self.gamma)))  # bounds the memory
+        for start in range(0, log_prices.shape[1], at_once):
+            odds = self.nest_log_odds(log_prices[:, start : start + at_once])
+            share, rest = expit(odds), expit(-odds)
+            left = np.ones((self.layout.shape[1], odds.shape[1]))
+            for layer in reversed(self.layout.layers):
+                outer = left[: layer.stop - layer.start]
+                share[layer] *= outer
+                outer *= rest[layer]
+            for nests, cores in zip(share.T, left.T, strict=True):
+                yield self.layout.unpack(nests, cores)
+
+    def linearised(
+        self, log_prices: Floats, dtype: type = np.float64, rough: bool = False
+    ) -> tuple[Floats, Slope]:
+        """Log unit costs and their derivative, which is applied with the precision `dtype`.
+
+        The derivative takes values by input and returns each sector's mean of them, weighted by
+        its cost shares. It needs no exponentials, and so costs a fraction of a sweep.
+        """
+        rests: Floats = np.empty((len(self.gamma), log_prices.shape[1]), dtype)
+        with np.errstate(over="ignore"):  # an overflow in `dtype` is a share of 0
+            cost = self.sweep(log_prices, rests=rests, rough=rough)
+
+        def slope(values: Floats) -> Floats:
+            mean = np.empty_like(cost)
+            for layer, value, compound in self.layout.walk(values.astype(dtype), mean):
+                compound -= value
+                compound *= rests[layer]
+                compound += value
+            return mean
+
+        return cost, slope
+
+    @cached_property
+    def reference_shares(self) -> Floats:
+        """Cost shares where all prices are 1."""
+        return next(self.shares(np.zeros((self.layout.shape[0], 1))))
+
+
+def observed_log_odds(shares: Floats, order: Ints) -> Floats:
+    """``ln(share of an input / shares of all inputs inside its nest)``, shaped like `shares`.
+
+    Not finite where either is 0.
+    """
+    inside = np.zeros_like(shares)
+    inside[order[1:]] = np.cumsum(shares[order[:-1]], axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.log(shares / inside)

@@ -1,0 +1,122 @@
+import csv
+import json
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pytest
+from economies import random_frames
+
+import cces
+from cces.cli import main, report
+
+NAMES = ["=1+1", "<script>alert(1)</script>", r"$5 to $\10", "農業", "_hidden", "มะนาว", "a", "b"]
+
+
+@pytest.fixture
+def call(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cces.data.write_template("mine")
+    return lambda *args: (main(args), *capsys.readouterr())
+
+
+def test_a_template_checks_and_is_not_written_over(call, tmp_path):
+    assert call("template", "new")[0] == 0
+    status, out, _ = call("check", "new")
+    assert status == 0
+    assert all(word in out for word in ("Balance", "extreme", "non-concave", "unidentified"))
+    (tmp_path / "new" / "2010.csv").write_text("edited")
+    assert call("template", "new")[0] == 1
+    assert (tmp_path / "new" / "2010.csv").read_text() == "edited"
+
+
+def test_run_writes_the_librarys_results(call, tmp_path):
+    assert call("run", "mine", "--out", "out", "--method", "regularized")[0] == 0
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    economy = cces.calibrate(cces.load("mine"), method="regularized")
+    welfare = cces.Welfare(economy, cces.estimate_household(economy))
+    assert summary["welfare"]["srop_mean"] == pytest.approx(welfare.srop().mean())
+    assert "regularized" in summary["backtest"]["mean_error"]
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert page.count('src="data:image/png') == page.count("src=")
+    assert page.count("src=") == len(list((tmp_path / "out" / "figures").glob("*.png"))) > 8
+
+
+def test_names_stay_text_and_missing_parts_are_explained(call, tmp_path):
+    frames, prices = random_frames(0)
+    for table in frames.values():
+        table.loc["s3":, "household"] = 0.0
+    names = dict(zip(prices.index, NAMES, strict=False))
+    cces.from_frames(frames, prices, names=names, classes=names, title="<b>T</b>").save("odd")
+    status, out, err = call("run", "odd", "--out", "out", "--method", "clipped")
+    assert (status, err) == (0, "")
+    assert all(f"No {part} results" in out for part in ("household", "welfare", "backtest"))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        status, out, err = call("run", "odd", "--out", "out", "--method", "clipped", "--lam", "0.5")
+    assert (status, err, "No welfare" in out) == (0, "", False)
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert "<script>" not in page
+    assert "<b>" not in page
+    with open(tmp_path / "out" / "tables" / "srop.csv", encoding="utf-8-sig") as file:
+        assert [row["name"] for row in csv.DictReader(file)] == ["'=1+1", *NAMES[1:]]
+
+
+def test_run_never_overwrites_or_half_writes(call, tmp_path, monkeypatch):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "report.html").write_text("mine")
+    status, _, err = call("run", "mine", "--out", "out")
+    assert (status, "report.html" in err) == (1, True)
+    assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["mine"]
+
+    def full_disk(*args):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(report, "write_csv", full_disk)
+    assert call("run", "mine", "--out", "new")[0] == 1
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mine", "out"]
+
+
+def test_shock_prints_the_equilibrium(call):
+    status, out, _ = call("shock", "mine", "machinery=+5%", "farm=-2.5%")
+    economy = cces.calibrate(cces.load("mine"))
+    shock = {"machine": np.log(1.05), "farm": np.log(0.975)}
+    row = next(line for line in out.splitlines() if line.startswith("machine "))
+    models = economy, economy.cobb_douglas, economy.leontief
+    assert row.split()[-3:] == [f"{100 * (m.solve(shock).prices.machine - 1):.3f}" for m in models]
+    assert (status, "benefit" in out) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        (["shock", "mine", "Machinary=+5%"], "Did you mean machine (Machinery)"),
+        (["shock", "mine", "farm=5"], "with the %"),
+        (["shock", "mine", "farm=-100%"], "cannot fall"),
+        (["shock", "mine", "farm=1%", "Farming=2%"], "twice"),
+        (["shock", "brazil", "Steel=-99.9%"], "No equilibrium"),
+        (["check", "nowhere"], "nowhere"),
+        (["check", "mine", "--dates", "2010", "2011"], "no table for 2011"),
+        (["run", "mine", "--draws", "1"], "--draws"),
+        (["run", "mine", "--theta", "-1"], "theta must be positive"),
+    ],
+)
+def test_user_errors_exit_with_one_line(call, args, words):
+    status, _, err = call(*args)
+    assert (status, err.count("\n")) == (1, 1)
+    assert words in err
+
+
+@pytest.mark.parametrize("command", [[], ["check"], ["run"], ["shock"], ["template"]])
+def test_help(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([*command, "--help"])
+    assert "usage: cces" in capsys.readouterr().out
+
+
+def test_importing_the_library_loads_nothing_heavy():
+    heavy = ["matplotlib", "statsmodels", "linearmodels", "pooch", "openpyxl", "scipy.stats"]
+    code = f"import sys, cces.cli; print([m for m in {heavy} if m in sys.modules])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -1,0 +1,140 @@
+"""The Japan data set: its bundled files, and the tables built from the real workbooks."""
+
+import shutil
+import warnings
+
+import pandas as pd
+import pytest
+
+from cces.data.sources import japan as module
+from cces.data.sources.download import obtain
+from cces.data.sources.japan import available, load_japan
+from cces.errors import TableError
+
+
+def bundled(name):
+    return pd.read_csv(module.FILES / name, dtype=str)
+
+
+@pytest.fixture(scope="module")
+def workbooks(japan):
+    return {source.file: obtain(source) for source in module._sources()}
+
+
+@pytest.fixture(scope="module")
+def uncleaned(workbooks):
+    path = module._cache_path(module._sources())
+    return module.cached_arrays(path, lambda: module._parse(workbooks))
+
+
+@pytest.fixture
+def copies(workbooks, uncleaned, tmp_path, monkeypatch):
+    """The workbooks in a private data folder, and their parsed form in a private cache."""
+    (tmp_path / "japan").mkdir()
+    for name, path in workbooks.items():
+        shutil.copyfile(path, tmp_path / "japan" / name)
+    monkeypatch.setenv("CCES_DATA", str(tmp_path))
+    monkeypatch.setenv("CCES_CACHE", str(tmp_path / "cache"))
+    module.cached_arrays(module._cache_path(module._sources()), lambda: uncleaned)
+    return tmp_path / "japan"
+
+
+def test_every_sector_has_a_short_name_of_its_own():
+    names = bundled("names.csv")
+    assert names["sector"].tolist() == bundled("sectors.csv")["sector"].tolist()
+    assert names["name"].nunique() == 372
+    assert all(name.isascii() and len(name) <= 30 for name in names["name"])
+
+
+def test_the_concordance_reaches_every_sector_in_every_year():
+    concordance = bundled("concordance.csv")
+    assert not concordance.duplicated(["year", "axis", "code"]).any()
+    reached = [set(group) for _, group in concordance.groupby(["year", "axis"])["sector"]]
+    assert reached == [set(bundled("sectors.csv")["sector"])] * 6
+
+
+def test_without_the_workbooks(tmp_path, monkeypatch):
+    monkeypatch.setenv("CCES_DATA", str(tmp_path))
+    monkeypatch.setenv("CCES_CACHE", str(tmp_path))
+    assert not available()
+    with pytest.raises(TableError, match="check_japan_2005_basic_std.xlsx is not in"):
+        load_japan()
+
+
+def test_the_cache_key_follows_parser_and_inputs(tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "FILES", shutil.copytree(module.FILES, tmp_path / "files"))
+    keys = {module._cache_path(module._sources())}
+    monkeypatch.setattr(module, "PARSER_VERSION", -1)
+    keys.add(module._cache_path(module._sources()))
+    for name, old in [("sources", "dda2"), ("sectors", "1.02"), ("concordance", "011102")]:
+        path = module.FILES / f"{name}.csv"
+        path.write_text(path.read_text().replace(old, "0"))
+        keys.add(module._cache_path(module._sources()))
+    assert len(keys) == 5
+
+
+def test_labels(japan):
+    assert (japan.title, japan.unit) == ("Japan", "billion yen")
+    assert japan.dates == ["2005", "2011", "2015"]
+    assert len(japan.sectors) == 372
+    assert japan.names["061101"] == "Coal, oil and gas"
+    edges = japan.classes[["062909", "111101", "419109", "461100"]]
+    assert edges.tolist() == ["primary", "secondary", "secondary", "tertiary"]
+
+
+@pytest.mark.parametrize(
+    ("year", "total"), [("2005", 972_014.632), ("2011", 939_674.856), ("2015", 1_017_818.388)]
+)
+def test_output_before_cleaning_is_the_published_total(uncleaned, year, total):
+    costs, sales = uncleaned[year][:, :372].sum(axis=0), uncleaned[year][:372].sum(axis=1)
+    assert costs.sum() == pytest.approx(total, abs=1e-6)
+    assert sales == pytest.approx(costs, abs=1e-6)
+
+
+def test_rice_agrees_with_the_workbooks_cells(japan, workbooks):
+    import openpyxl
+
+    book = openpyxl.load_workbook(workbooks["check_japan_2011_basic_std.xlsx"], read_only=True)
+    rice = {row[0]: row[1] for row in book["Value_data"].values}
+    book.close()
+    costs = japan[2011].flows["011101"]
+    assert costs["011101"] == pytest.approx(rice["0111011"] + rice["0111012"])
+    assert costs["labor"] == pytest.approx(rice["wage"] + rice["ssce"] + rice["othp"])
+    assert costs.sum() == pytest.approx(rice["Total"])
+
+
+def test_prices_agree_with_their_sources(japan, workbooks):
+    def growth(file, sheet, industry):
+        row = pd.read_excel(workbooks[file], sheet).set_index("nace_r2_code").loc[industry]
+        return row["2005"] / row["2011"]
+
+    earlier, later = (japan[year].prices / japan[2011].prices for year in (2005, 2015))
+    assert earlier["011101"] == pytest.approx(growth("JP_national_accounts.xlsx", "GO_PI", "A"))
+    assert later["011101"] == pytest.approx(1.020143)
+    for factor, sheet in [("labor", "LAB"), ("capital", "CAP")]:
+        pay, volume = (
+            growth("JP_growth_accounts_basic.xlsx", name, "TOT") for name in (sheet, f"{sheet}_QI")
+        )
+        assert earlier[factor] == pytest.approx(pay / volume)
+
+
+def test_a_cached_load_is_silent_and_parses_nothing(japan, copies, monkeypatch, capfd):
+    monkeypatch.setattr(module, "_parse", lambda paths: pytest.fail("parsed again"))
+    with warnings.catch_warnings(action="error"):
+        assert available()
+        again = load_japan()
+    assert capfd.readouterr() == ("", "")
+    pd.testing.assert_frame_equal(again[2015].flows, japan[2015].flows, check_exact=True)
+
+
+@pytest.mark.parametrize("fault", ["missing", "truncated", "altered"])
+def test_a_parsed_cache_does_not_hide_a_bad_workbook(copies, fault):
+    path = copies / "JP_national_accounts.xlsx"
+    content = path.read_bytes()
+    if fault == "missing":
+        path.unlink()
+    else:
+        path.write_bytes(content[:-1] if fault == "truncated" else b"X" + content[1:])
+    assert not available()
+    with pytest.raises(TableError, match="JP_national_accounts.xlsx is (not in|truncated)"):
+        load_japan()

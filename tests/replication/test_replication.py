@@ -1,0 +1,97 @@
+import re
+
+import numpy as np
+import pytest
+from economies import random_tables
+
+import cces
+from cces import replication
+from cces.experiments import household
+from cces.production import two_point
+from cces.replication import arithmetic, causes, identities, numbers, patterns, verdicts
+from cces.replication.verdicts import Number
+
+
+@pytest.fixture(scope="module")
+def results(brazil):
+    return cces.replicate(brazil, draws=1200)
+
+
+def test_every_row_has_a_computation_and_none_a_verdict():
+    rows = replication.ledger()
+    tables = {"identity": identities.ERRORS, "pattern": patterns.TESTS}
+    tables["arithmetic"] = arithmetic.FORMULAS
+    for key, row in rows.items():
+        assert key in tables.get(row["basis"], numbers.VALUES)
+        assert re.match("Section|Appendix|Figure|Table|Proposition", row["place"])
+        assert row.get("cause", "dates") in causes.CAUSES
+        assert not {"verdict", "ours"} & set(row)
+    assert sum(map(len, [*tables.values(), numbers.VALUES])) == len(rows)
+
+
+def test_identities_and_arithmetic_hold_on_any_data(results):
+    assert set(results.verdict[results.basis.isin(["identity", "arithmetic"])]) == {"reproduced"}
+    unexplained = results.verdict.isin(["differs", "not computable on this data"])
+    assert ((results.cause != "") == unexplained).all()
+    assert replication.counts(results).sum().sum() == len(results)
+
+
+def test_small_tables_get_a_verdict_on_every_row():
+    small = cces.replicate(random_tables(0, n=3), draws=600)
+    assert set(small.verdict) <= set(replication.RULES)
+    assert small.verdict["lambda"] == "not computable on this data"
+
+
+@pytest.mark.parametrize(
+    ("ours", "basis", "substitute", "verdict"),
+    [
+        (Number(1.204), "data", True, "reproduced"),
+        (Number(1.206), "data", True, "close"),
+        (Number(1.206), "data", False, "differs"),
+        (Number(1.39), "data", True, "differs"),
+        (Number(-1.2), "data", True, "differs"),
+        (Number(np.nan), "data", True, "differs"),
+        (Number(2.0, (1.1, 3.0)), "simulation", True, "consistent"),
+        (Number(2.0, (1.3, 3.0)), "simulation", True, "differs"),
+        (Number(1.19, (1.18, 1.196)), "arithmetic", True, "reproduced"),
+        (Number(1.18, (1.17, 1.19)), "arithmetic", True, "differs"),
+    ],
+)
+def test_the_rules(ours, basis, substitute, verdict):
+    assert verdicts.judge_number(ours, "1.20", False, basis, substitute) == verdict
+
+
+def test_tables_shaped_like_the_papers_get_the_exact_test():
+    evidence = cces.Evidence(random_tables(0, n=385, density=0.02, dates=(2000, 2005, 2011)))
+    results = cces.replicate(evidence, ["data", "household"])
+    assert (evidence.papers_own, evidence.years) == (True, 5)
+    assert results.verdict[["sectors", "years"]].tolist() == ["reproduced", "same pattern"]
+    assert "close" not in set(results.verdict)
+
+
+def test_a_wrong_index_weight_turns_the_ledger_red(brazil, monkeypatch):
+    monkeypatch.setattr(two_point, "sato_vartia_weight", lambda old, new: 1 / (1 + np.exp(-new)))
+    assert cces.replicate(brazil, "cascade").verdict["proposition_3"] == "differs"
+
+
+def test_a_wrong_sign_turns_the_ledger_red(brazil, monkeypatch):
+    right = cces.Economy.tfp_growth.fget
+    monkeypatch.setattr(cces.Economy, "tfp_growth", property(lambda economy: -right(economy)))
+    verdict = cces.replicate(brazil, "cascade").verdict
+    assert verdict[["proposition_4", "tfp_concordance"]].tolist() == ["differs", "differs"]
+
+
+def test_a_wrong_closed_form_turns_the_ledger_red(brazil, monkeypatch):
+    right = identities.elasticities.allen_uzawa_matrix
+    wrong = lambda odds, gamma: right(odds, gamma).T[::-1, ::-1]  # noqa: E731
+    monkeypatch.setattr(identities.elasticities, "allen_uzawa_matrix", wrong)
+    assert cces.replicate(brazil, "elasticities").verdict["allen_pattern"] == "differs"
+
+
+def test_a_wrong_regression_weight_turns_the_ledger_red(japan, monkeypatch):
+    tests = ["sargan", "durbin"]
+    assert set(cces.replicate(japan, "household").verdict[tests]) == {"close"}
+    right = household.regression_data
+    as_printed = lambda economy: right(economy).eval("weight = weight ** -0.5")  # noqa: E731
+    monkeypatch.setattr(household, "regression_data", as_printed)
+    assert set(cces.replicate(japan, "household").verdict[tests]) == {"differs"}

@@ -1,0 +1,73 @@
+"""Programs written against a release, and files saved by it, keep working."""
+
+import importlib
+import json
+import pickle
+import subprocess
+import sys
+from functools import reduce
+from pathlib import Path
+
+import pytest
+from released import freeze
+
+import cces
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/interface.json"))
+FROZEN = {path.name: json.loads((path / "interface.json").read_text()) for path in RELEASES}
+
+
+def accepts(new, old):
+    """Whether every call that suits the parameters `old` suits `new`."""
+    old_places, new_places = ([p.rstrip("=") for p in x if p[0] != "*"] for x in (old, new))
+    was, now = ({p.strip("*="): p.endswith("=") for p in x} for x in (old, new))
+    kept = all(name in now and now[name] >= optional for name, optional in was.items())
+    added_are_optional = all(optional for name, optional in now.items() if name not in was)
+    return new_places[: len(old_places)] == old_places and kept and added_are_optional
+
+
+def test_what_counts_as_a_break():
+    assert accepts(["a", "b=", "c=", "*d="], ["a", "b", "*c="])
+    for new in (["a"], ["b=", "a"], ["a", "b"], ["a", "*b="], ["a", "b=", "*c"]):
+        assert not accepts(new, ["a", "b="])
+
+
+@pytest.mark.parametrize(
+    ("release", "path"), [(name, path) for name, x in FROZEN.items() for path in x["modules"]]
+)
+def test_released_names_import_and_take_their_parameters(release, path):
+    module = importlib.import_module(path)
+    for name, old in FROZEN[release]["modules"][path].items():
+        value = reduce(getattr, name.split("."), module)
+        assert not old or accepts(freeze.parameters(value), old.split()), name
+
+
+@pytest.mark.parametrize("release", FROZEN)
+def test_released_flags_remain(release):
+    now = freeze.flags()
+    for command, flags in FROZEN[release]["flags"].items():
+        for flag, choices in flags.items():
+            assert set(choices.split()) <= set(now[command][flag].split())
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("name", ["folder", "workbook.xlsx"])
+def test_released_files_open_whole(release, name):
+    saved = json.loads((release / "contents.json").read_text())
+    assert freeze.contents(cces.load(release / name)) == saved
+
+
+def test_old_paths_need_only_the_import_that_they_needed():
+    code = (
+        "import cces; cces.welfare.synergy; cces.data.japan.YEARS; from cces.ces import *; nonzero"
+    )
+    subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("cces.never_there")
+    assert not hasattr(cces, "never_there")
+
+
+def test_an_old_path_is_a_view_of_the_new_module(monkeypatch):
+    monkeypatch.setattr("cces.equilibrium.MAX_SWEEPS", 7)
+    assert cces.economy.equilibrium.MAX_SWEEPS == 7
+    assert pickle.loads(b"ccces.tables\nTables\n.") is cces.Tables
