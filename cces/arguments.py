@@ -1,4 +1,4 @@
-"""Turn labelled arguments into checked arrays."""
+"""Check arguments, and turn labelled ones into arrays."""
 
 import difflib
 import math

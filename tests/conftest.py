@@ -16,14 +16,28 @@ def private_environment(tmp_path_factory):
         yield
 
 
-@pytest.fixture(scope="session")
-def japan():
-    if not cces.data.japan_available():
-        reason = "the Japan workbooks are not in $CCES_DATA/japan or the download cache"
+def downloaded(name):
+    if not cces.data.available(name):
+        reason = f"the files of {name} are not in $CCES_DATA or the download cache"
         if os.environ.get("CCES_REQUIRE_JAPAN"):
             pytest.fail(reason)
         pytest.skip(reason)
-    return cces.load("japan")
+    return cces.load(name)
+
+
+@pytest.fixture(scope="session")
+def japan():
+    return downloaded("japan")
+
+
+@pytest.fixture(scope="session")
+def japan_wiod():
+    return downloaded("japan_wiod")
+
+
+@pytest.fixture(scope="session")
+def us():
+    return downloaded("us")
 
 
 @pytest.fixture(scope="session")

@@ -58,9 +58,8 @@ def test_released_files_open_whole(release, name):
 
 
 def test_old_paths_need_only_the_import_that_they_needed():
-    code = (
-        "import cces; cces.welfare.synergy; cces.data.japan.YEARS; from cces.ces import *; nonzero"
-    )
+    code = "import cces; cces.welfare.synergy; cces.data.japan.YEARS\n"
+    code += "from cces.tables import *; Table, Tables"
     subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("cces.never_there")

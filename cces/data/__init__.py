@@ -5,7 +5,8 @@ from pathlib import Path
 from cces import old_paths
 from cces.data.frames import from_frames
 from cces.data.read import read_tables
-from cces.data.sources import brazil, japan
+from cces.data.sources import catalog
+from cces.data.sources.catalog import available
 from cces.data.sources.estat import read_estat
 from cces.data.sources.mrio import from_pymrio
 from cces.data.sources.supply_use import from_supply_use
@@ -14,6 +15,7 @@ from cces.data.template import write_template
 
 __getattr__ = old_paths.attributes(__name__)
 __all__ = [
+    "available",
     "from_frames",
     "from_pymrio",
     "from_supply_use",
@@ -24,7 +26,13 @@ __all__ = [
 ]
 
 
-def load(source: str | Path, *, encoding: str | None = None, decimal: str | None = None) -> Tables:
+def load(
+    source: str | Path,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    rental: str | None = None,
+) -> Tables:
     """Load a built-in data set, or your own tables from a folder or a workbook.
 
     Parameters
@@ -47,13 +55,11 @@ def load(source: str | Path, *, encoding: str | None = None, decimal: str | None
     TableError
         If the tables cannot be found, read or used. The message names the file, date and sector.
     """
-    if isinstance(source, str) and source.lower() == "japan":
-        return japan.load_japan()
-    if isinstance(source, str) and source.lower() == "brazil":
-        return brazil.load_brazil()
+    if isinstance(source, str) and source.lower() in catalog.NAMES:
+        return catalog.load(source.lower(), rental)
     return read_tables(source, encoding=encoding, decimal=decimal)
 
 
 def japan_available() -> bool:
     """Whether ``load("japan")`` can run without a download."""
-    return japan.available()
+    return available("japan")

@@ -93,7 +93,7 @@ def calibrate(
         _require_price_movement(states)
 
     codes = choose_order(tables[chosen[len(chosen) // 2]], order, seed)
-    rows, shrunk = input_rows(tables.sectors, codes), None
+    rows, shrunk = input_rows(tables.sectors, codes, len(tables.imported)), None
     if method in SERIES_METHODS:
         cascades = _fit_series(tables, chosen, rows, method, progress)
     elif method == "regularized":
@@ -102,7 +102,7 @@ def calibrate(
         cascades = replace(cascades, gamma=shrunk.gamma)
     else:
         cascades = _fit_states(states, rows, method, one_state)
-    economy = replace(_assemble(tables, states, cascades, method, codes), shrinkage=shrunk)
+    economy = replace(economy_of(tables, states, cascades, method, codes), shrinkage=shrunk)
     return getattr(economy, method) if method in ("cobb_douglas", "leontief") else economy
 
 
@@ -111,8 +111,9 @@ def network(tables: Tables, dates: Dates) -> Economy:
     chosen = check_dates(tables, dates, least=1)
     states = States.of(tables, chosen, chosen)
     codes = choose_order(states[1], "cascading")
-    cascades = _fit_states(states, input_rows(tables.sectors, codes), "cobb_douglas", "floor")
-    return _assemble(tables, states, cascades, "cobb_douglas", codes).cobb_douglas
+    rows = input_rows(tables.sectors, codes, len(tables.imported))
+    cascades = _fit_states(states, rows, "cobb_douglas", "floor")
+    return economy_of(tables, states, cascades, "cobb_douglas", codes).cobb_douglas
 
 
 def _require_price_movement(states: States) -> None:
@@ -170,9 +171,10 @@ def _fit_series(
     return Cascades(layout, layout.pack(log_odds), layout.pack(gamma))
 
 
-def _assemble(
+def economy_of(
     tables: Tables, states: States, cascades: Cascades, method: str, order: list[str]
 ) -> Economy:
+    """The economy of `tables` whose cost functions are `cascades`."""
     n = len(order)
     inverse = np.linalg.inv(np.eye(n) - cascades.reference_shares[:n].T)
     about = tables.names.copy(), tables.classes.copy(), tables.title, tables.unit

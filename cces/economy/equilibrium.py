@@ -37,12 +37,18 @@ class Problem:
     cascades: Cascades
     inverse: Floats  #: ``(I - A')^-1`` at the reference shares
     log_productivity: Floats
-    log_factor_prices: Floats  #: rental, wage
+    log_factor_prices: Floats  #: of the goods that are only imported, of capital, of labour
+
+    @classmethod
+    def at_reference(cls, cascades: Cascades, inverse: Floats, shocks: Floats) -> "Problem":
+        """The problem in which only productivity moves."""
+        return cls(cascades, inverse, shocks, np.zeros(cascades.layout.shape[0] - len(shocks)))
 
     def with_factors(self, log_prices: Floats) -> Floats:
         """All input prices: the sectors', then the factors'."""
-        prices = np.empty((len(log_prices) + 2, log_prices.shape[1]))
-        prices[:-2], prices[-2:] = log_prices, self.log_factor_prices[:, None]
+        n, cases = log_prices.shape
+        prices = np.empty((n + len(self.log_factor_prices), cases))
+        prices[:n], prices[n:] = log_prices, self.log_factor_prices[:, None]
         return prices
 
     def excess(self, log_prices: Floats, cases: Ints) -> Floats:
@@ -124,7 +130,9 @@ def _fast_step(
     residual = size(excess)
     # Newton's step is itself off by about its square, so it is not worked out any finer.
     accuracy = np.maximum(residual * np.minimum(30 * residual, 0.03), tolerance)
-    return residual, *propagate(slope, problem.inverse, excess, accuracy)
+    return residual, *propagate(
+        slope, problem.inverse, excess, accuracy, len(problem.log_factor_prices)
+    )
 
 
 def _safe_steps(
@@ -205,7 +213,9 @@ def _runs_away(problem: Problem, x: Floats, cases: Ints, suspects: Bools, sign: 
     while len(untested):
         members, own = group[:, untested], x[:, untested]
         outside = -sign * (2 * LOG_PRICE_LIMIT + size(own))
-        prices = np.vstack([np.where(members, own, outside), outside, outside])
+        prices = np.vstack(
+            [np.where(members, own, outside), *[outside] * len(problem.log_factor_prices)]
+        )
         cost = problem.cascades.log_cost(prices) - problem.log_productivity[:, cases[untested]]
         passed = members & (sign * (cost - own) > 1e-10)
         group[:, untested] = passed

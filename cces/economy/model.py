@@ -87,9 +87,14 @@ class Economy:
         return list(self.names.index)
 
     @property
+    def imported(self) -> list[str]:
+        """The goods that are only imported. Their prices are given, like those of the factors."""
+        return self.states.tables[1].imported
+
+    @property
     def inputs(self) -> list[str]:
-        """The sectors, then ``"capital"`` and ``"labor"``."""
-        return self.sectors + FACTORS
+        """The sectors, any `imported` goods, then ``"capital"`` and ``"labor"``."""
+        return self.sectors + self.imported + FACTORS
 
     @property
     def order(self) -> list[str]:
@@ -150,7 +155,7 @@ class Economy:
         """``ln(tau_1 / tau_0)``, the growth of each sector's input cost less that of its price."""
         log_prices = self.states.log_prices_0
         log_cost = self.cascades.log_cost(log_prices[:, None])[:, 0]
-        return pd.Series(log_prices[:-2] - log_cost, self.sectors, name="tfp_growth")
+        return pd.Series(log_prices[: len(log_cost)] - log_cost, self.sectors, name="tfp_growth")
 
     def log_unit_costs(self, prices: Labelled) -> pd.Series:
         """Each sector's log unit cost at a productivity of 1. `prices` is as in `cost_shares`."""
@@ -158,7 +163,7 @@ class Economy:
         return pd.Series(self.cascades.log_cost(log_prices)[:, 0], self.sectors)
 
     def cost_shares(self, prices: Labelled) -> pd.DataFrame:
-        """Cost shares, inputs by sectors, at the given prices of all sectors and both factors."""
+        """Cost shares, inputs by sectors, at the given prices of all `inputs`."""
         return self._frame(
             next(self.cascades.shares(arguments.logged(prices, self.inputs)[:, None]))
         )
@@ -170,8 +175,11 @@ class Economy:
         rental: float = 1.0,
         *,
         max_sweeps: int = equilibrium.MAX_SWEEPS,
+        import_prices: Labelled | None = None,
     ) -> Equilibrium:
         """Find the equilibrium. Sectors left out of `log_productivity` get 0.
+
+        `import_prices` are those of the goods that are only imported, by default 1.
 
         Raises
         ------
@@ -179,7 +187,11 @@ class Economy:
             If no equilibrium exists, or none is found within `max_sweeps`.
         """
         shock = arguments.aligned(log_productivity, self.sectors, "log_productivity", fill=0.0)
-        factors = np.log([arguments.positive(rental, "rental"), arguments.positive(wage, "wage")])
+        given = {} if import_prices is None else import_prices
+        imported = arguments.aligned(given, self.imported, "import_prices", fill=1.0)
+        levels = [arguments.positive(price, "An import price") for price in imported]
+        levels += [arguments.positive(rental, "rental"), arguments.positive(wage, "wage")]
+        factors = np.log(levels)
         problem = equilibrium.Problem(self.cascades, self.inverse, shock[:, None], factors)
         # Extreme gammas magnify a price error into the shares, so one case gets an extra digit.
         tolerance = equilibrium.TOLERANCE / 10
@@ -194,7 +206,7 @@ class Economy:
         """Log prices for each column of log productivities, at the reference factor prices."""
 
         def kernel(block: Floats) -> Floats:
-            problem = equilibrium.Problem(self.cascades, self.inverse, block, np.zeros(2))
+            problem = equilibrium.Problem.at_reference(self.cascades, self.inverse, block)
             found = equilibrium.solve(problem)
             self._require_solved(found, block)
             return found.log_prices
@@ -235,7 +247,12 @@ class Economy:
     def restore(self) -> Equilibrium:
         """Solve with state 0's productivity and factor prices, knowing nothing of its prices."""
         prices = self.states.tables[0].prices
-        return self.solve(-self.tfp_growth, wage=prices["labor"], rental=prices["capital"])
+        return self.solve(
+            -self.tfp_growth,
+            prices["labor"],
+            prices["capital"],
+            import_prices=prices[self.imported],
+        )
 
     def target_shares(self, state: int) -> pd.DataFrame:
         """A state's observed shares, with 1e-8 for an input that only the other state buys."""
@@ -271,11 +288,11 @@ class Economy:
     @cached_property
     def simple(self) -> "Economy":
         """No network. Sectors use capital and labour only, in the economy's proportions."""
-        n = len(self.sectors)
+        n, rows = len(self.sectors), len(self.inputs)
         income = self.states.tables[1].flows.loc[FACTORS].sum(axis=1).to_numpy()
-        bought = np.zeros((n + 2, n), bool)
-        bought[n:] = income[:, None] > 0
-        layout = Layout.of(bought, np.array([n + 1, n]))
+        bought = np.zeros((rows, n), bool)
+        bought[-2:] = income[:, None] > 0
+        layout = Layout.of(bought, np.array([rows - 1, rows - 2]))
         log_odds = np.full(n, np.log(income[0] / income[1])) if income.all() else np.empty(0)
         cascades = CobbDouglas(layout, log_odds, np.zeros_like(log_odds))
         return replace(self.cobb_douglas, cascades=cascades, inverse=np.eye(n), method="simple")

@@ -69,7 +69,11 @@ def choose_order(table: Table, order: str | Sequence[str], seed: int = 0) -> lis
     return cascading if order == "cascading" else cascading[::-1]
 
 
-def input_rows(sectors: list[str], order: list[str]) -> Ints:
-    """The rows of a table's inputs from the core outward: labour, capital, then `order`."""
-    n = len(sectors)
-    return np.concatenate([[n + 1, n], pd.Index(sectors).get_indexer(order)])
+def input_rows(sectors: list[str], order: list[str], imported: int = 0) -> Ints:
+    """The rows of a table's inputs from the core outward: labour, capital, then `order`.
+
+    The `imported` goods have no domestic supplier, so they come before every sector.
+    """
+    goods = len(sectors) + imported
+    primary = [goods + 1, goods, *range(len(sectors), goods)]
+    return np.concatenate([primary, pd.Index(sectors).get_indexer(order)])

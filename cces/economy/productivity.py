@@ -16,10 +16,12 @@ def tfp_measures(economy: Economy) -> pd.DataFrame:
     """
     change = -economy.states.log_prices_0
     old, new = (economy.target_shares(state).to_numpy() for state in (0, 1))
-    rows = input_rows(economy.sectors, economy.order)
+    rows = input_rows(economy.sectors, economy.order, len(economy.imported))
     costs = [
         indices.cascaded_sato_vartia(old, new, change, rows),
         indices.tornqvist(old, new, change),
     ]
-    measures = np.column_stack([economy.tfp_growth, *(cost - change[:-2] for cost in costs)])
+    measures = np.column_stack(
+        [economy.tfp_growth, *(cost - change[: len(cost)] for cost in costs)]
+    )
     return pd.DataFrame(measures, economy.sectors, ["cces", "sato_vartia", "tornqvist"])

@@ -17,17 +17,18 @@ def size(x: Floats) -> Floats:
 
 
 def propagate(
-    slope: Slope, inverse: Floats, impulse: Floats, accuracy: Floats | float
+    slope: Slope, inverse: Floats, impulse: Floats, accuracy: Floats | float, primary: int = 2
 ) -> tuple[Floats, Floats]:
     """Solve ``x = S' x + impulse`` approximately, where `slope` applies S'.
 
     Stops once x moves by less than `accuracy` in nine cases out of ten. Returns x, and the size
     of each case's last move, from which the caller judges whether that case is good enough.
+    `primary` counts the inputs that no sector makes.
     """
     x: Floats = inverse @ impulse
     steps, targets = np.empty((2, x.shape[1], MOST_ROUNDS + 1, len(x)))  # cases, rounds, sectors
     steps[:, 0] = targets[:, 0] = x.T
-    factors = np.zeros((2, x.shape[1]))
+    factors = np.zeros((primary, x.shape[1]))
     for k in range(1, MOST_ROUNDS + 1):
         step = inverse @ (slope(np.vstack([x, factors])) + impulse - x)
         steps[:, k], targets[:, k] = step.T, (x + step).T

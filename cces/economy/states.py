@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cces.arrays import Floats
-from cces.data.table import Table
+from cces.data.table import FACTORS, Table
 from cces.data.tables import Tables
 from cces.errors import CcesWarning, InputError
 
@@ -44,7 +44,7 @@ class States:
 
     @property
     def log_prices_0(self) -> Floats:
-        """State 0's log prices: sectors, capital, labour."""
+        """State 0's log prices: goods, capital, labour."""
         return np.log(self.tables[0].prices.to_numpy())
 
     @property
@@ -98,5 +98,5 @@ def floored(shares: Floats) -> Floats:
 
 def share_error(shares: pd.DataFrame, table: Table) -> float:
     """The summed absolute error in a sector's intermediate cost shares, averaged by output."""
-    errors = (shares - table.shares).loc[table.flows.columns].abs().sum()
+    errors = (shares - table.shares).drop(FACTORS).abs().sum()
     return float(np.average(errors, weights=table.output[errors.index]))

@@ -190,7 +190,7 @@ def _solve_block(
     status, sweeps = np.zeros(growth.shape, int), np.zeros(growth.shape, int)
     growth[:, 0], growth[:, 1] = shocks.mean(axis=0), inverse.mean(axis=0) @ shocks
     for k, cascades in enumerate(nonlinear, start=2):
-        problem = equilibrium.Problem(cascades, inverse, shocks, np.zeros(2))
+        problem = equilibrium.Problem.at_reference(cascades, inverse, shocks)
         found = equilibrium.solve(problem, max_sweeps=max_sweeps)
         growth[:, k] = np.where(found.solved, -found.log_prices.mean(axis=0), np.nan)
         status[:, k] = np.select([found.solved, found.runaway.any(axis=0)], [0, 1], 2)

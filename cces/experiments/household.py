@@ -86,7 +86,7 @@ def regression_data(economy: Economy) -> pd.DataFrame:
     The weight is ``1 / nu**2``, where ``nu**2 = 1 / b_0**2 + 1 / b_1**2``.
     """
     old, new = (budget_shares(table) for table in economy.states.tables)
-    goods = old.index[(old > 0) & (new > 0)]
+    goods = old.index[(old > 0) & (new > 0) & old.index.isin(economy.sectors)]
     old, new, growth = old[goods], new[goods], economy.tfp_growth[goods]
     columns = {
         "share": np.log(new / old),

@@ -88,11 +88,13 @@ def labor_content(economy: Economy, log_prices: Floats) -> Floats:
     network has moved too far for the reference inverse gets its own factorisation.
     """
     cascades, (n, cases) = economy.cascades, log_prices.shape
-    prices = np.vstack([log_prices, np.zeros((2, cases))])
+    prices = np.vstack([log_prices, np.zeros((len(economy.inputs) - n, cases))])
     _, slope = cascades.linearised(prices)
     reference = economy.inverse @ cascades.reference_shares[-1]
-    start = np.repeat(np.append(reference, [0.0, 1.0])[:, None], cases, axis=1)
-    change, moved = propagate(slope, economy.inverse, slope(start) - start[:n], 1e-14)
+    start = np.repeat(np.r_[reference, np.zeros(len(prices) - n - 1), 1.0][:, None], cases, axis=1)
+    change, moved = propagate(
+        slope, economy.inverse, slope(start) - start[:n], 1e-14, len(prices) - n
+    )
     content, far = start[:n] + change, np.flatnonzero(~(moved <= 1e-14))
     for case, shares in zip(far, cascades.shares(prices[:, far]), strict=True):
         content[:, case] = np.linalg.solve(np.eye(n) - shares[:n].T, shares[-1])

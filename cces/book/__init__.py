@@ -1,0 +1,73 @@
+"""What every chapter of the book needs: its data set, and the ledger in a form to read."""
+
+import os
+from collections.abc import Callable
+
+import pandas as pd
+
+from cces.book.example import three_sectors
+from cces.book.ledger import comparison, reasons
+from cces.data import japan_available, load
+from cces.data.tables import Tables
+from cces.display import Display, power_of_ten, say, show
+from cces.errors import TableError
+
+__all__ = [
+    "check",
+    "comparison",
+    "data_notice",
+    "dataset",
+    "left_out",
+    "optional",
+    "reasons",
+    "say",
+    "show",
+    "three_sectors",
+]
+
+FALLBACK = "The Japan files are missing or damaged, so the book runs on Brazil."
+
+
+def dataset(on_fallback: Callable[[TableError], None] | None = None) -> Tables:
+    """The tables named by ``CCES_DATASET``. Without it: Japan if it can be had, else Brazil."""
+    if chosen := os.environ.get("CCES_DATASET"):
+        return load(chosen)
+    try:
+        return load("japan")
+    except TableError as error:
+        if on_fallback:
+            on_fallback(error)
+        return load("brazil")
+
+
+def optional(name: str) -> Tables | None:
+    """A built-in data set that part of a chapter uses, or None if its files cannot be had."""
+    try:
+        return load(name)
+    except TableError:
+        return None
+
+
+def left_out(what: str, name: str) -> Display:
+    """The notice that stands in for a part of a chapter whose data set is missing."""
+    return say(f"Left out: {what}. The files of the data set {name} are missing.", kind="notice")
+
+
+def data_notice(tables: Tables) -> Display:
+    """The sentence that tells a reader which data a page was computed on."""
+    dates = tables.dates
+    span = ", ".join(dates) if len(dates) <= 4 else f"{len(dates)} dates, {dates[0]} to {dates[-1]}"
+    fell_back = not os.environ.get("CCES_DATASET") and not japan_available()
+    return say(
+        f"Data: {tables.title} ({len(tables.sectors)} sectors; {span}).",
+        FALLBACK if fell_back else "",
+        kind="notice",
+    )
+
+
+def check(error: float | pd.Series | pd.DataFrame, claim: str, bound: float = 1e-9) -> Display:
+    """Say that `claim` holds to within `bound`, or stop the chapter if it does not."""
+    largest = pd.DataFrame([error] if isinstance(error, float) else error).abs().to_numpy().max()
+    if not largest <= bound:
+        raise AssertionError(f"{claim}: the error is {largest:.1e}, above {bound:.0e}.")
+    return say(f"Checked: {claim}, to within {power_of_ten(bound)}.")

@@ -1,0 +1,34 @@
+"""The invented three-sector economy on which the chapters build each method by hand."""
+
+import pandas as pd
+
+from cces.data import from_frames
+from cces.data.tables import Tables
+
+SECTORS = ["energy", "goods", "services"]
+
+
+def three_sectors() -> Tables:
+    """Energy, goods and services in 2000 and 2005. Every price is 1 in 2005."""
+    rows, columns = [*SECTORS, "capital", "labor"], [*SECTORS, "household", "investment"]
+    before = [
+        [0, 32, 8, 40, 0],
+        [9, 20, 39, 47, 70],
+        [0, 0, 0, 240, 20],
+        [40, 58, 63, 0, 0],
+        [31, 75, 150, 0, 0],
+    ]
+    after = [
+        [0, 40, 10, 50, 0],
+        [10, 20, 40, 50, 80],
+        [0, 0, 0, 280, 20],
+        [50, 60, 70, 0, 0],
+        [40, 80, 180, 0, 0],
+    ]
+    return from_frames(
+        {2000: pd.DataFrame(before, rows, columns), 2005: pd.DataFrame(after, rows, columns)},
+        pd.DataFrame({2000: [0.75, 1.1, 0.95, 1.0, 0.9], 2005: 1.0}, rows),
+        names={code: code.capitalize() for code in SECTORS},
+        classes=dict(zip(SECTORS, ["primary", "secondary", "tertiary"], strict=True)),
+        title="Three sectors",
+    )
