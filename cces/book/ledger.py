@@ -1,7 +1,11 @@
 """The ledger in a form to read."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from cces import replication
+from cces.data.tables import Tables
 from cces.display import Display, say, show
 from cces.replication.verdicts import decimals
 
@@ -37,3 +41,11 @@ def reasons(results: pd.DataFrame) -> Display:
     pairs = ((say("; ".join(rows), kind="term"), say(str(cause))) for cause, rows in explained)
     parts = [part for pair in pairs for part in pair] or [say("No row differs from the paper.")]
     return Display("\n".join(p.text for p in parts), "\n".join(p.html for p in parts))
+
+
+def against_paper(tables: Tables, topics: str | Sequence[str]) -> Display:
+    """The few rows of the ledger that matter for a chapter: the paper against us."""
+    results, rows = replication.replicate(tables, topics), replication.ledger()
+    table = comparison(results[["headline" in rows[key] for key in results.index]])
+    pointer = say("The Replication page has every row, and the rules behind the verdicts.")
+    return Display(f"{table.text}\n{pointer.text}", f"{table.html}\n{pointer.html}")
