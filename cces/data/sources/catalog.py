@@ -1,16 +1,80 @@
 """The built-in data sets, by name."""
 
-from cces.data.sources import brazil, japan
-from cces.data.tables import Tables
+from typing import NamedTuple
 
-NAMES = ("japan", "brazil")
+from cces.data.sources import brazil, japan, japan_wiod
+from cces.data.sources.klems import RENTALS
+from cces.data.tables import Tables
+from cces.errors import InputError
+
+_WITH_RENTALS = {"japan": japan.load_japan, "japan_wiod": japan_wiod.load_japan_wiod}
+_OTHERS = {"brazil": brazil.load_brazil}
+_AVAILABLE = {
+    "japan": japan.available,
+    "japan_wiod": japan_wiod.available,
+    "brazil": lambda: True,
+}
+NAMES = tuple(_AVAILABLE)
+
+
+class Origin(NamedTuple):
+    """A built-in data set's name, and its rental price if it offers a choice."""
+
+    name: str
+    rental: str | None
 
 
 def load(name: str, rental: str | None = None) -> Tables:
-    """One of `NAMES`."""
-    return japan.load_japan() if name == "japan" else brazil.load_brazil()
+    """One of `NAMES`. The Japanese data sets take one of `RENTALS`, by default the first."""
+    _require_name(name)
+    if name in _WITH_RENTALS:
+        rental = RENTALS[0] if rental is None else rental
+        tables = _WITH_RENTALS[name](rental)
+    else:
+        refuse_rental(name, rental)
+        tables = _OTHERS[name]()
+    vars(tables)["origin"] = Origin(name, rental)
+    return tables
 
 
 def available(name: str) -> bool:
     """Whether ``load(name)`` can run without a download."""
-    return name == "brazil" or japan.available()
+    _require_name(name)
+    return _AVAILABLE[name]()
+
+
+def origin(tables: Tables) -> Origin | None:
+    """Which built-in data set `tables` are. None for any others, aggregated or re-read ones too."""
+    return vars(tables).get("origin")
+
+
+def rentals(tables: Tables) -> tuple[str, ...]:
+    """The rental prices that `with_rental` offers for `tables`; none unless they are Japan's."""
+    source = origin(tables)
+    return RENTALS if source and source.rental else ()
+
+
+def with_rental(tables: Tables, rental: str) -> Tables:
+    """The same built-in tables under another of their `rentals`."""
+    source = origin(tables)
+    if source is None:
+        raise _no_choice(tables.title)
+    return tables if rental == source.rental else load(source.name, rental)
+
+
+def refuse_rental(data: object, rental: str | None) -> None:
+    """Raise if a rental price was chosen for `data`, which have only one."""
+    if rental is not None:
+        raise _no_choice(data)
+
+
+def _no_choice(data: object) -> InputError:
+    return InputError(
+        f"Only the built-in data sets {' and '.join(_WITH_RENTALS)} offer a choice of rental "
+        f"price. That of {data} is the row capital of its prices: leave out rental."
+    )
+
+
+def _require_name(name: str) -> None:
+    if name not in NAMES:
+        raise InputError(f"There is no built-in data set {name!r}. Choose from {', '.join(NAMES)}.")

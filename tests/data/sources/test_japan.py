@@ -9,6 +9,7 @@ import pytest
 from cces.data.sources import japan as module
 from cces.data.sources.download import obtain
 from cces.data.sources.japan import available, load_japan
+from cces.data.sources.pinned import pinned
 from cces.errors import TableError
 
 
@@ -18,24 +19,17 @@ def bundled(name):
 
 @pytest.fixture(scope="module")
 def workbooks(japan):
-    return {source.file: obtain(source) for source in module._sources()}
-
-
-@pytest.fixture(scope="module")
-def uncleaned(workbooks):
-    path = module._cache_path(module._sources())
-    return module.cached_arrays(path, lambda: module._parse(workbooks))
+    return {source.file: obtain(source) for source in pinned("japan", ("check", "JP_"))}
 
 
 @pytest.fixture
-def copies(workbooks, uncleaned, tmp_path, monkeypatch):
+def copies(workbooks, tmp_path, monkeypatch):
     """The workbooks in a private data folder, and their parsed form in a private cache."""
     (tmp_path / "japan").mkdir()
     for name, path in workbooks.items():
         shutil.copyfile(path, tmp_path / "japan" / name)
     monkeypatch.setenv("CCES_DATA", str(tmp_path))
     monkeypatch.setenv("CCES_CACHE", str(tmp_path / "cache"))
-    module.cached_arrays(module._cache_path(module._sources()), lambda: uncleaned)
     return tmp_path / "japan"
 
 
@@ -61,18 +55,6 @@ def test_without_the_workbooks(tmp_path, monkeypatch):
         load_japan()
 
 
-def test_the_cache_key_follows_parser_and_inputs(tmp_path, monkeypatch):
-    monkeypatch.setattr(module, "FILES", shutil.copytree(module.FILES, tmp_path / "files"))
-    keys = {module._cache_path(module._sources())}
-    monkeypatch.setattr(module, "PARSER_VERSION", -1)
-    keys.add(module._cache_path(module._sources()))
-    for name, old in [("sources", "dda2"), ("sectors", "1.02"), ("concordance", "011102")]:
-        path = module.FILES / f"{name}.csv"
-        path.write_text(path.read_text().replace(old, "0"))
-        keys.add(module._cache_path(module._sources()))
-    assert len(keys) == 5
-
-
 def test_labels(japan):
     assert (japan.title, japan.unit) == ("Japan", "billion yen")
     assert japan.dates == ["2005", "2011", "2015"]
@@ -85,8 +67,9 @@ def test_labels(japan):
 @pytest.mark.parametrize(
     ("year", "total"), [("2005", 972_014.632), ("2011", 939_674.856), ("2015", 1_017_818.388)]
 )
-def test_output_before_cleaning_is_the_published_total(uncleaned, year, total):
-    costs, sales = uncleaned[year][:, :372].sum(axis=0), uncleaned[year][:372].sum(axis=1)
+def test_output_before_cleaning_is_the_published_total(japan, year, total):
+    table = module.uncleaned()[year].to_numpy()
+    costs, sales = table[:, :372].sum(axis=0), table[:372].sum(axis=1)
     assert costs.sum() == pytest.approx(total, abs=1e-6)
     assert sales == pytest.approx(costs, abs=1e-6)
 
@@ -103,11 +86,12 @@ def test_rice_agrees_with_the_workbooks_cells(japan, workbooks):
     assert costs.sum() == pytest.approx(rice["Total"])
 
 
-def test_prices_agree_with_their_sources(japan, workbooks):
+def test_prices_agree_with_their_sources(workbooks):
     def growth(file, sheet, industry):
         row = pd.read_excel(workbooks[file], sheet).set_index("nace_r2_code").loc[industry]
         return row["2005"] / row["2011"]
 
+    japan = load_japan("user_cost")
     earlier, later = (japan[year].prices / japan[2011].prices for year in (2005, 2015))
     assert earlier["011101"] == pytest.approx(growth("JP_national_accounts.xlsx", "GO_PI", "A"))
     assert later["011101"] == pytest.approx(1.020143)
@@ -119,7 +103,8 @@ def test_prices_agree_with_their_sources(japan, workbooks):
 
 
 def test_a_cached_load_is_silent_and_parses_nothing(japan, copies, monkeypatch, capfd):
-    monkeypatch.setattr(module, "_parse", lambda paths: pytest.fail("parsed again"))
+    load_japan()
+    monkeypatch.setattr(pd, "read_excel", lambda *_, **__: pytest.fail("parsed again"))
     with warnings.catch_warnings(action="error"):
         assert available()
         again = load_japan()
@@ -127,14 +112,6 @@ def test_a_cached_load_is_silent_and_parses_nothing(japan, copies, monkeypatch, 
     pd.testing.assert_frame_equal(again[2015].flows, japan[2015].flows, check_exact=True)
 
 
-@pytest.mark.parametrize("fault", ["missing", "truncated", "altered"])
-def test_a_parsed_cache_does_not_hide_a_bad_workbook(copies, fault):
-    path = copies / "JP_national_accounts.xlsx"
-    content = path.read_bytes()
-    if fault == "missing":
-        path.unlink()
-    else:
-        path.write_bytes(content[:-1] if fault == "truncated" else b"X" + content[1:])
+def test_a_missing_workbook_is_noticed(copies):
+    (copies / "JP_national_accounts.xlsx").unlink()
     assert not available()
-    with pytest.raises(TableError, match="JP_national_accounts.xlsx is (not in|truncated)"):
-        load_japan()

@@ -1,0 +1,63 @@
+"""Japan's accounts in EUKLEMS & INTANProd, which price both Japanese data sets."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from cces.data.frames import from_frames
+from cces.data.sources.pinned import Frames, Paths, parsed, pinned
+from cces.data.tables import Tables
+from cces.errors import InputError
+
+RENTALS = ("income", "national_accounts", "user_cost")
+BASE_YEAR = "2011"
+PREFIX = "JP_"
+SHEETS = {
+    "JP_national_accounts.xlsx": ["GO_PI", "COMP", "VA_CP", "VA_Q"],
+    "JP_growth_accounts_basic.xlsx": ["LAB", "LAB_QI", "CAP", "CAP_QI", "VAConTFP"],
+}
+PARSER_VERSION = 1  # raise this whenever a change here alters what `_parse` returns
+
+
+def accounts() -> Frames:
+    """The `SHEETS`, each as industries by years. The industry ``TOT`` is the whole economy."""
+    return parsed(pinned("japan", PREFIX), _parse, PARSER_VERSION)
+
+
+def require_rental(rental: str) -> None:
+    """Refuse anything but one of `RENTALS`."""
+    if not isinstance(rental, str) or rental not in RENTALS:
+        raise InputError(f"There is no rental price {rental!r}. Choose from {', '.join(RENTALS)}.")
+
+
+def with_factor_prices(
+    frames: Mapping[str, pd.DataFrame], goods: pd.DataFrame, rental: str, **description: Any
+) -> Tables:
+    """Tables with the prices of `goods`, and each factor's pay over the volume of its services.
+
+    `rental` says what capital's pay is: the cleaned tables' own capital ``"income"``, value added
+    less labour's pay in the ``"national_accounts"``, or the growth accounts' ``"user_cost"``.
+    """
+    total = {name: sheet.loc["TOT", list(frames)] for name, sheet in accounts().items()}
+
+    def priced(capital_pay: pd.Series) -> Tables:
+        factors = pd.DataFrame(
+            {"labor": total["LAB"] / total["LAB_QI"], "capital": capital_pay / total["CAP_QI"]}
+        )
+        prices = pd.concat([goods[list(frames)], factors.T])
+        return from_frames(frames, prices.div(prices[BASE_YEAR], axis=0), **description)
+
+    if rental == "user_cost":
+        return priced(total["CAP"])
+    tables = priced(total["VA_CP"] - total["LAB"])
+    if rental == "national_accounts":
+        return tables
+    return priced(pd.Series({date: tables[date].flows.loc["capital"].sum() for date in tables}))
+
+
+def _parse(paths: Paths) -> Frames:
+    sheets = {}
+    for file, names in SHEETS.items():
+        sheets |= pd.read_excel(paths[file], names, index_col="nace_r2_code", engine="calamine")
+    return {name: sheet.filter(regex=r"^\d{4}$") for name, sheet in sheets.items()}
