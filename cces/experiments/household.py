@@ -6,18 +6,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 from scipy.special import logsumexp
 
 from cces import arguments
-from cces.arrays import Floats
+from cces.arrays import Floats, Ints
 from cces.data.table import Table
 from cces.economy.model import Economy
-from cces.errors import CalibrationError, CcesWarning
+from cces.errors import CalibrationError, CcesWarning, InputError
+from cces.experiments.weak_instruments import ConfidenceSet, anderson_rubin
 from cces.production import nest
 
 INSTRUMENTS = ["tfp_growth", "tfp_ratio"]
 #: Three first-stage coefficients, and two degrees of freedom for the tests.
 FEWEST_GOODS = 5
+#: With fewer groups, the clustered test of two instruments could reject nothing at 5%.
+FEWEST_DEFLATORS = 7
 SUPPLY_LAMBDA = "Supply it instead: cces.Welfare(economy, household=LAMBDA), or --lam LAMBDA."
 
 
@@ -54,6 +58,54 @@ class Household:
         """Kish's effective sample size, the number of equal weights that are as informative."""
         return float(self.data.weight.sum() ** 2 / (self.data.weight**2).sum())
 
+    @property
+    def price_tfp_correlation(self) -> float:
+        """The correlation of price with TFP growth, which is cost growth less that very price."""
+        return float(self.data.price.corr(self.data.tfp_growth))
+
+    @property
+    def instrument_correlation(self) -> float:
+        """The correlation of the two instruments. Near 1, they are in effect only one."""
+        return float(self.data.tfp_growth.corr(self.data.tfp_ratio))
+
+    @property
+    def deflators(self) -> pd.Series:
+        """A number for each good, the same for goods that share a price change."""
+        starts = self.data.price.sort_values().diff() > nest.SMALLEST_MOVE
+        return starts.cumsum()[self.data.index].rename("deflator")
+
+    @property
+    def clustered_std_error(self) -> float:
+        """The standard error if goods that share a deflator may also share their errors."""
+        result = _fit(self.data, "clustered", clusters=self._clusters())
+        return float(result.std_errors["price"])
+
+    def interval(self, level: float = 0.95, *, clustered: bool = False) -> tuple[float, float]:
+        """Lambda, less and plus a t quantile times `std_error` or `clustered_std_error`."""
+        error = self.clustered_std_error if clustered else self.std_error
+        degrees = self.deflators.nunique() - 1 if clustered else self.nobs - 2
+        margin = float(stats.t.ppf((1 + _level(level)) / 2, degrees)) * error
+        return self.lam - margin, self.lam + margin
+
+    def anderson_rubin(self, level: float = 0.95, *, clustered: bool = False) -> ConfidenceSet:
+        """The confidence set for lambda that is valid however weak the instruments are.
+
+        It holds each lambda whose residuals the instruments fail to explain, and may be empty or
+        unbounded. Unless `clustered`, it takes the weights to be right and the errors independent.
+        """
+        columns = (self.data[x].to_numpy() for x in ("share", "price", INSTRUMENTS, "weight"))
+        y, x, z, weight = columns
+        groups = self._clusters() if clustered else None
+        return anderson_rubin(y, x, z, weight, _level(level), groups)
+
+    def _clusters(self) -> Ints:
+        if (count := self.deflators.nunique()) < FEWEST_DEFLATORS:
+            raise CalibrationError(
+                f"The goods have only {count} different price changes, and clustering by "
+                f"deflator takes {FEWEST_DEFLATORS}."
+            )
+        return self.deflators.to_numpy()
+
     def leave_one_out(self) -> pd.Series:
         """Lambda without each good in turn."""
         found = {good: _fit(self.data.drop(good)).params["price"] for good in self.data.index}
@@ -61,6 +113,12 @@ class Household:
 
     def __repr__(self) -> str:
         return f"Household(lambda {self.lam:z.3f}, s.e. {self.std_error:.3f}, {self.nobs} goods)"
+
+
+def _level(level: float) -> float:
+    if not 0 < arguments.finite(level, "level") < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
+    return level
 
 
 def budget_shares(table: Table) -> pd.Series:
@@ -127,7 +185,7 @@ def estimate_household(
             f"undetermined. {SUPPLY_LAMBDA}"
         )
     try:
-        result = _fit(data, robust)
+        result = _fit(data, "robust" if robust else "unadjusted")
         diagnostics = _diagnostics(result)
     except (ValueError, ZeroDivisionError, np.linalg.LinAlgError) as error:
         raise CalibrationError(f"Lambda cannot be estimated: {error} {SUPPLY_LAMBDA}") from error
@@ -135,12 +193,20 @@ def estimate_household(
     return Household(lam, float(result.std_errors["price"]), len(data), diagnostics, data, result)
 
 
-def _fit(data: pd.DataFrame, robust: bool = False) -> Any:
+def _fit(data: pd.DataFrame, errors: str = "unadjusted", **options: Any) -> Any:
     from linearmodels.iv import IV2SLS
 
     constant = pd.Series(1.0, data.index, name="constant")
     model = IV2SLS(data.share, constant, data.price, data[INSTRUMENTS], weights=data.weight)
-    return model.fit(cov_type="robust" if robust else "unadjusted", debiased=True)
+    return model.fit(cov_type=errors, debiased=True, **options)
+
+
+def _first_stage(result: Any) -> tuple[float, float, str]:
+    """The F test of the instruments: their Wald statistic, divided by their number."""
+    stage, count = result.first_stage.individual["price"], len(INSTRUMENTS)
+    slopes, covariance = stage.params[INSTRUMENTS], stage.cov.loc[INSTRUMENTS, INSTRUMENTS]
+    statistic, degrees = slopes @ np.linalg.solve(covariance, slopes) / count, stage.df_resid
+    return statistic, stats.f.sf(statistic, count, degrees), f"F({count},{degrees})"
 
 
 def _diagnostics(result: Any) -> pd.DataFrame:
@@ -153,7 +219,7 @@ def _diagnostics(result: Any) -> pd.DataFrame:
         rows = [(np.nan, np.nan, "")] * len(nulls)
     else:
         tests = result.sargan, result.basmann, result.durbin(), result.wu_hausman()
-        rows = [tuple(result.first_stage.diagnostics.loc["price", ["f.stat", "f.pval", "f.dist"]])]
+        rows = [_first_stage(result)]
         rows += [(test.stat, test.pval, test.dist_name) for test in tests]
     table = pd.DataFrame(rows, list(nulls), ["statistic", "p_value", "distribution"])
     return table.assign(null=list(nulls.values()))

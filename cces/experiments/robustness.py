@@ -13,7 +13,7 @@ from cces.economy.model import Economy
 from cces.economy.states import Dates, check_dates, default_dates
 from cces.errors import CalibrationError, CcesWarning, EquilibriumError
 from cces.experiments.fluctuations import MOMENTS, Simulation, moments, simulate
-from cces.experiments.household import estimate_household
+from cces.experiments.household import FEWEST_DEFLATORS, estimate_household
 from cces.experiments.welfare import Welfare, solvable_synergy
 from cces.progress import progress_bar
 
@@ -125,17 +125,22 @@ def _cces_draws(economy: Economy, **options: Any) -> Simulation:
 
 
 def lambda_variants(economy: Economy) -> pd.DataFrame:
-    """Lambda with and without the paper's weights, with classical and robust standard errors."""
+    """Lambda with and without the paper's weights, with three kinds of standard error.
+
+    The error clustered by deflator is NaN if the goods share too few different price changes.
+    """
     rows = {}
     for weighted in (True, False):
         plain, robust = (
             estimate_household(economy, weighted=weighted, robust=flag) for flag in (False, True)
         )
+        enough = plain.deflators.nunique() >= FEWEST_DEFLATORS
         rows["weighted" if weighted else "unweighted"] = {
             "lambda": plain.lam,
             "std_error": plain.std_error,
             "robust_std_error": robust.std_error,
             "goods": plain.nobs,
             "effective_goods": plain.effective_nobs,
+            "clustered_std_error": plain.clustered_std_error if enough else float("nan"),
         }
     return pd.DataFrame.from_dict(rows, orient="index")

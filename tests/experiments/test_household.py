@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from economies import ces_tables, random_frames
 
 import cces
@@ -51,3 +52,54 @@ def test_too_few_goods_leave_the_rest_working():
     with pytest.raises(cces.CalibrationError, match="only 2 goods.*Supply it"):
         cces.estimate_household(economy)
     assert np.isfinite(cces.Welfare(economy, 0.5).srop()).all()
+
+
+@pytest.mark.parametrize(("robust", "errors"), [(False, "nonrobust"), (True, "HC1")])
+def test_the_first_stage_is_an_f_test(brazil_economy, robust, errors):
+    household = cces.estimate_household(brazil_economy, robust=robust)
+    data, ours = household.data, household.diagnostics.loc["First-stage F"]
+    instruments = sm.add_constant(data[["tfp_growth", "tfp_ratio"]])
+    theirs = sm.WLS(data.price, instruments, data.weight).fit(cov_type=errors).f_test(np.eye(3)[1:])
+    assert [ours.statistic, ours.p_value] == pytest.approx([theirs.fvalue, theirs.pvalue])
+    assert ours.distribution == "F(2,48)"
+
+
+def sharing_deflators(count):
+    frames, prices = random_frames(1, n=30)
+    prices.iloc[:30] = prices.iloc[np.arange(30) % count].to_numpy()
+    return cces.calibrate(cces.from_frames(frames, prices))
+
+
+def test_clustered_errors_match_the_sandwich_formula():
+    household = cces.estimate_household(sharing_deflators(10))
+    assert household.deflators.tolist() == 3 * household.deflators[:10].tolist()
+    data = household.data.assign(one=1.0)
+    y, x, z = (
+        data[columns].mul(data.weight**0.5, axis=0).to_numpy()
+        for columns in (["share"], ["price", "one"], ["tfp_growth", "tfp_ratio", "one"])
+    )
+    influence = np.linalg.pinv(z @ np.linalg.lstsq(z, x)[0])
+    sums = (influence[0] * (y - x @ influence @ y)[:, 0]).reshape(3, 10).sum(axis=0)
+    error = np.sqrt(sums @ sums * 10 / 9 * 29 / 28)
+    assert household.clustered_std_error == pytest.approx(error)
+    margins = 2.262157 * error * np.array([-1, 1])  # Student's t with 9 degrees of freedom
+    assert household.interval(clustered=True) == pytest.approx(household.lam + margins)
+    assert household.interval() == pytest.approx(household.result.conf_int().loc["price"].tolist())
+
+
+def test_too_few_deflators_and_odd_levels_are_refused():
+    economy = sharing_deflators(4)
+    household = cces.estimate_household(economy)
+    with pytest.raises(cces.CalibrationError, match="only 4 different price changes"):
+        household.anderson_rubin(clustered=True)
+    with pytest.raises(cces.InputError, match="between 0 and 1"):
+        household.interval(95)
+    assert cces.lambda_variants(economy).clustered_std_error.isna().all()
+
+
+def test_the_ends_of_the_robust_set_are_where_the_f_test_rejects(brazil_economy):
+    household = cces.estimate_household(brazil_economy)
+    data, [ends] = household.data, household.anderson_rubin(0.99).intervals
+    instruments = sm.add_constant(data[["tfp_growth", "tfp_ratio"]])
+    fits = [sm.WLS(data.share - lam * data.price, instruments, data.weight).fit() for lam in ends]
+    assert [fit.f_pvalue for fit in fits] == pytest.approx([0.01, 0.01])
