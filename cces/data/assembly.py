@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from cces.data import checks, cleaning, labels, layout
+from cces.arguments import finite
+from cces.data import checks, cleaning, labels, layout, trade
 from cces.data import prices as pricing
 from cces.data.labels import listing
 from cces.data.table import FACTORS, AnyPanel, Table
-from cces.errors import CcesWarning, TableError
+from cces.errors import CcesWarning, InputError, TableError
 
 YEAR = re.compile(r"\d{4}")
 
@@ -28,10 +29,14 @@ def assemble(
     title: str = "your tables",
     unit: str = "money units",
     default_dates: Sequence[int | str] | None = None,
+    tolerance: float | None = None,
+    price_concordance: pd.Series | Mapping[Any, Any] | None = None,
+    chain: bool = False,
 ) -> AnyPanel:
     """Check and clean the frames, and return them as a `kind`. See `from_frames`."""
-    if prices is None and not constant_prices:
-        raise TableError(f"No prices for {title}. Give price indices or constant-price tables.")
+    if price_concordance is not None or chain:
+        raise InputError("price_concordance and chain are not supported.")
+    tolerance = _tolerance(tolerance)
     current, where = _by_date(tables, "The table")
     constant, where_real = _by_date(constant_prices or {}, "The constant-price table")
     where_prices = labels.source(prices, "The price table")
@@ -47,8 +52,10 @@ def assemble(
     sectors = layout.common_sectors(named, prices)
     described = [*current.values(), *([] if prices is None else [prices])]
 
-    raw, changes = _split(current, sectors, where)
-    kept = _drop_idle(raw, where, changes)
+    raw, changes = _split(current, sectors, where, tolerance)
+    made, imported = _sort_goods(raw, where, changes)
+    raw = {date: trade.select(table, made, imported) for date, table in raw.items()}
+    kept, has_prices = made + imported, prices is not None or bool(constant)
     if prices is not None:
         prices = prices.drop(index=list(set(sectors) - set(kept)), errors="ignore")
         prices = pricing.given(prices, dates, kept + FACTORS, where_prices)
@@ -56,18 +63,31 @@ def assemble(
         date: pricing.deflators(raw[date], layout.arrange(constant[date], kept, where_real[date]))
         for date in (dates if constant else [])
     }
-    indices = pricing.combine(prices, implied, kept + FACTORS, where_prices, where_real)
+    indices = pd.DataFrame(1.0, kept + FACTORS, dates)
+    if has_prices:
+        indices = pricing.combine(prices, implied, kept + FACTORS, where_prices, where_real)
+    named_goods = _describe("name", names, described, codes, pd.Series(kept, kept))
 
     return kind(
         {d: _clean(replace(raw[d], prices=indices[d]), d, where[d], changes[d]) for d in dates},
-        names=_describe("name", names, described, codes, pd.Series(kept, kept)),
-        classes=_describe("class", classes, described, codes, pd.Series("all", kept)),
+        names=named_goods[made],
+        imported_names=named_goods[imported],
+        has_prices=has_prices,
+        classes=_describe("class", classes, described, codes, pd.Series("all", made)),
         adjustments=cleaning.record(entry for date in dates for entry in changes[date]),
-        balance=_balance(raw),
+        balance=_balance(raw, current),
         title=title,
         unit=unit,
         default_dates=_default_dates(default_dates, dates, title),
     )
+
+
+def _tolerance(tolerance: float | None) -> float:
+    if tolerance is None:
+        return checks.TOLERANCE
+    if not 0 <= finite(tolerance, "tolerance") < 1:
+        raise InputError(f"tolerance is a fraction of output, 0.02 for 2%, not {tolerance!r}.")
+    return float(tolerance)
 
 
 def _by_date(
@@ -89,9 +109,8 @@ def _dates(
     where: Mapping[str, str],
 ) -> list[str]:
     """The dates: years in order of time, other labels in the order of the price columns."""
-    if len(current) < 2:
-        found = f"{listing(where.values())} is the only date" if current else "There is no table"
-        raise TableError(f"{found}. The method compares two or more dates: add a table for each.")
+    if not current:
+        raise TableError("There is no table. Give one for each date: {2011: a, 2015: b}.")
     gaps = layout.difference(list(current), list(constant), "current only", "constant only")
     if constant and gaps:
         raise TableError(
@@ -107,39 +126,46 @@ def _dates(
 
 def _relabel(table: pd.DataFrame, codes: layout.Codes, where: str, factors: bool) -> pd.DataFrame:
     table = codes.relabel(codes.relabel(table, where, axis=0), where, axis=1)
+    table = table.set_axis(trade.column_labels(table), axis=1)
+    labels.require_unique(list(table.columns), where, "column")
     layout.require_layout(table, where, factors)
     return table
 
 
 def _split(
-    frames: Mapping[str, pd.DataFrame], sectors: list[str], where: Mapping[str, str]
+    frames: Mapping[str, pd.DataFrame],
+    sectors: list[str],
+    where: Mapping[str, str],
+    tolerance: float,
 ) -> tuple[dict[str, Table], dict[str, list[tuple]]]:
     """The checked tables before cleaning, and the cells that had to be read as zero."""
     tables, changes = {}, {}
     for date, frame in frames.items():
         numbers = layout.arrange(frame, sectors, where[date])
-        tables[date], changes[date] = cleaning.split(numbers, date)
+        tables[date], changes[date] = cleaning.split(
+            numbers, date, where[date], trade.lone_row(frame)
+        )
         if changes[date]:
             cells = [f"row {x[1]} in column {x[2]} ({x[-1]})" for x in changes[date][:4]]
             more = ", and more: see the adjustments" if len(changes[date]) > 4 else ""
             _notice(f"{where[date]}: read as zero: {listing(cells)}{more}.")
         checks.require_costs(tables[date], where[date])
-        checks.require_balance(tables[date], where[date])
+        checks.require_balance(tables[date], where[date], tolerance)
     return tables, changes
 
 
-def _drop_idle(
-    tables: dict[str, Table], where: Mapping[str, str], changes: dict[str, list[tuple]]
-) -> list[str]:
-    """Remove from `tables` the sectors that nobody makes or buys, and return the others."""
-    if idle := checks.idle_sectors(tables, where):
+def _sort_goods(
+    tables: Mapping[str, Table], where: Mapping[str, str], changes: dict[str, list[tuple]]
+) -> tuple[list[str], list[str]]:
+    """The goods that are made, and those only imported. What nobody makes or buys is dropped."""
+    unmade, idle = checks.unmade_goods(tables, where), checks.idle_sectors(tables, where)
+    if idle:
         _notice(f"Dropped {listing(idle)}: no output and no buyer in {listing(tables)}.")
-        for date, table in tables.items():
-            flows = table.flows.drop(index=idle, columns=idle)
-            tables[date] = Table(flows, table.final_demand.drop(idle), table.prices.drop(idle))
-            reason = "sector dropped: no output and no buyer"
+        reason = "sector dropped: no output and no buyer"
+        for date in tables:
             changes[date] += [(date, code, code, 0.0, 0.0, reason) for code in idle]
-    return list(next(iter(tables.values())).flows.columns)
+    goods = next(iter(tables.values())).flows.columns
+    return list(goods.drop(unmade)), [code for code in unmade if code not in idle]
 
 
 def _clean(table: Table, date: str, where: str, changes: list[tuple]) -> Table:
@@ -149,8 +175,12 @@ def _clean(table: Table, date: str, where: str, changes: list[tuple]) -> Table:
     return table
 
 
-def _balance(tables: Mapping[str, Table]) -> pd.DataFrame:
-    gaps = [checks.largest_gap(table) for table in tables.values()]
+def _balance(tables: Mapping[str, Table], frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each date's largest gap. Where ``other`` is the residual there is nothing to test."""
+    gaps = [
+        checks.largest_gap(table) if "other" in frames[date].columns else checks.UNTESTED
+        for date, table in tables.items()
+    ]
     return pd.DataFrame(gaps, pd.Index(list(tables), name="date"), checks.BALANCE_COLUMNS)
 
 

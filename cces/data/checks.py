@@ -10,22 +10,30 @@ from cces.data.table import Table
 from cces.errors import TableError
 
 TOLERANCE = 0.005
-BALANCE_COLUMNS = ["sector", "row_total", "column_total", "gap", "relative_gap"]
+BALANCE_COLUMNS = ["sector", "row_total", "column_total", "gap", "relative_gap", "tested"]
+UNTESTED = ["", 0.0, 0.0, 0.0, 0.0, False]
 
 
 def totals(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """Each sector's row total (its sales) and column total (its costs)."""
+    """Each good's row total (its sales) and column total (its costs; 0 if it is not made)."""
     flows = table.flows.to_numpy()
-    return flows[:-2].sum(axis=1) + table.final_demand.to_numpy().sum(axis=1), flows.sum(axis=0)
+    sales = flows[:-2].sum(axis=1) + table.final_demand.to_numpy().sum(axis=1)
+    return sales, np.pad(flows.sum(axis=0), (0, len(table.imported)))
+
+
+def _sizes(table: Table, costs: np.ndarray) -> np.ndarray:
+    """What a good's gap is measured against: its output or, if it has none, its imports."""
+    imports = np.maximum(table.imports, -table.final_demand["other"])
+    return np.where(costs != 0, np.abs(costs), imports)
 
 
 def largest_gap(table: Table) -> list[object]:
     """The `BALANCE_COLUMNS` of the sector whose row and column differ most for its size."""
     sales, costs = totals(table)
-    size = np.maximum(np.abs(sales), np.abs(costs))
+    size = np.maximum(np.abs(sales), _sizes(table, costs))
     relative = np.divide(np.abs(sales - costs), size, out=np.zeros_like(size), where=size > 0)
     i = int(relative.argmax())
-    return [table.flows.columns[i], sales[i], costs[i], sales[i] - costs[i], relative[i]]
+    return [table.flows.index[i], sales[i], costs[i], sales[i] - costs[i], relative[i], True]
 
 
 def rounding_step(values: np.ndarray) -> float:
@@ -37,34 +45,45 @@ def rounding_step(values: np.ndarray) -> float:
     return 0.0
 
 
-def excess(sales: np.ndarray, costs: np.ndarray, step: float) -> np.ndarray:
-    """Each gap over the largest that passes: `TOLERANCE`, or four s.d. of summed rounding."""
+def excess(
+    sales: np.ndarray, costs: np.ndarray, step: float, allowed: np.ndarray | None = None
+) -> np.ndarray:
+    """Each gap over the largest that passes: `allowed`, or four s.d. of summed rounding.
+
+    By default `TOLERANCE` of the costs is allowed.
+    """
     rounding = 4 * step * np.sqrt((2 * len(costs) + 3) / 12)
-    allowed = np.maximum(TOLERANCE * np.abs(costs), max(rounding, 1e-12 * np.abs(costs).max()))
+    allowed = TOLERANCE * np.abs(costs) if allowed is None else allowed
+    allowed = np.maximum(allowed, max(rounding, 1e-12 * np.abs(costs).max()))
     return np.divide(np.abs(sales - costs), allowed, out=np.zeros_like(costs), where=allowed > 0)
 
 
-def require_balance(table: Table, where: str) -> None:
-    """Refuse rows and columns that differ by more than rounding explains."""
+def require_balance(table: Table, where: str, tolerance: float = TOLERANCE) -> None:
+    """Refuse rows and columns that differ by more than `tolerance`, or than rounding explains."""
     sales, costs = totals(table)
-    if excess(sales, costs, 0.0).max() <= 1:
+    sizes = _sizes(table, costs)
+    if excess(sales, costs, 0.0, tolerance * sizes).max() <= 1:
         return
-    flows, final = table.flows.to_numpy(), table.final_demand.to_numpy()
-    step = min(rounding_step(flows), rounding_step(final))
-    gaps = excess(sales, costs, step)
+    # Value added and final demand are often split by shares, which adds decimals.
+    block = table.flows.to_numpy()[:-2]
+    step = rounding_step(block if block.any() else table.flows.to_numpy())
+    gaps = excess(sales, costs, step, tolerance * sizes)
     if gaps.max() <= 1:
         return
-    worst = [
-        f"{table.flows.columns[i]} (row {sales[i]:,.8g}, column {costs[i]:,.8g})"
-        for i in np.argsort(-gaps)[: (gaps > 1).sum()]
-    ]
-    swap = flows[:-2].sum(axis=0) - flows[:-2].sum(axis=1)
-    advice = (
-        "They would balance with the block of sectors transposed: rows sell and columns buy."
-        if excess(sales + swap, costs - swap, step).max() <= 1
-        else "Look for a mistyped cell or for missing value added or final demand (imports are "
-        "negative in other), or remove the column other to make it the residual."
-    )
+    bad = np.argsort(-gaps)[: (gaps > 1).sum()]
+    worst = [f"{table.flows.index[i]} (row {sales[i]:,.8g}, column {costs[i]:,.8g})" for i in bad]
+    swap = np.pad(block.sum(axis=0), (0, len(table.imported))) - block.sum(axis=1)
+    advice = "Look for a mistyped cell, or for missing value added, final demand or imports."
+    if excess(sales + swap, costs - swap, step, tolerance * sizes).max() <= 1:
+        advice = "They would balance with the block of sectors transposed: rows sell, columns buy."
+    elif not costs[bad].any():
+        advice = "Fill in the column or, for a good that is only imported, give its imports."
+    elif (np.abs(sales - costs) < 0.99 * sizes)[bad].all():
+        enough = np.ceil(1000 * (np.abs(sales - costs)[bad] / sizes[bad]).max()) / 1000
+        advice += (
+            f" If the source itself is out of balance, accept it with tolerance={enough:g} "
+            f"(--tolerance {enough:g}): the gaps then go to other, and are recorded."
+        )
     raise TableError(f"{where}: rows and columns do not balance: {listing(worst, 5)}. {advice}")
 
 
@@ -85,32 +104,40 @@ def require_costs(table: Table, where: str) -> None:
 
 
 def idle_sectors(tables: Mapping[str, Table], where: Mapping[str, str]) -> list[str]:
-    """The sectors that nobody makes or buys at any date. Any other lack of output is refused."""
+    """The sectors that nobody makes or buys at any date."""
+    return [
+        x for x in unmade_goods(tables, where) if not any(_bought(t, x) for t in tables.values())
+    ]
+
+
+def _bought(table: Table, good: str) -> bool:
+    parts = [table.flows, table.final_demand, table.trade]
+    return any(part.loc[good].any() for part in parts if part is not None)
+
+
+def unmade_goods(tables: Mapping[str, Table], where: Mapping[str, str]) -> list[str]:
+    """The goods without output at any date. Output at some dates only is refused."""
     idle = pd.DataFrame({date: table.output == 0 for date, table in tables.items()})
-    for date, table in tables.items():
-        empty = idle.index[idle[date]]
-        sold = table.flows.loc[empty].any(axis=1) | table.final_demand.loc[empty].any(axis=1)
-        if sold.any():
-            raise TableError(
-                f"{where[date]}: no output in {listing(empty[sold])}, though it is bought (imports "
-                "only?). Its price needs a column of costs: merge it with a similar sector."
-            )
-        if len(empty) == len(idle):
+    for date in tables:
+        if idle[date].all():
             raise TableError(f"{where[date]}: no sector has any output. Fill in the table.")
-        if len(passing := empty[~idle.loc[empty].all(axis=1)]):
+        if len(passing := idle.index[idle[date] & ~idle.all(axis=1)]):
             raise TableError(
                 f"{where[date]}: no output in {listing(passing)}, which has output at another "
-                "date. Merge it with a similar sector, or leave this date out."
+                "date, so its costs cannot be compared. Leave this date out, or merge it with a "
+                "similar sector by giving that sector's code as its role: the line "
+                f"'{passing[0]},CODE' in roles.csv, or roles={{{passing[0]!r}: 'CODE'}}."
             )
     return list(idle.index[idle.all(axis=1)])
 
 
 def require_primary_inputs(table: Table, where: str) -> None:
-    """Refuse sectors that pay no labour or capital, even through their suppliers."""
+    """Refuse sectors that pay no labour, capital or imports, even through their suppliers."""
     buys = table.flows.to_numpy() > 0
-    reached = newly = buys[-2:].any(axis=0)
+    n = buys.shape[1]
+    reached = newly = buys[n:].any(axis=0)
     while newly.any():
-        newly = buys[:-2][newly].any(axis=0) & ~reached
+        newly = buys[:n][newly].any(axis=0) & ~reached
         reached = reached | newly
     if not reached.all():
         raise TableError(

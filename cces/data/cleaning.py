@@ -1,10 +1,12 @@
 """The cleaning rules, and the record of every cell that they change."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from cces.data import trade
 from cces.data.checks import totals
 from cces.data.table import FINAL_DEMAND, Table
 
@@ -18,23 +20,43 @@ def record(entries: Iterable[tuple]) -> pd.DataFrame:
     return pd.DataFrame(list(entries), columns=COLUMNS).astype(types)
 
 
-def split(numbers: pd.DataFrame, date: str) -> tuple[Table, list[tuple]]:
-    """An arranged frame as a table without prices. An absent ``other`` is the residual."""
+def split(
+    numbers: pd.DataFrame, date: str, where: str, lone: list[str]
+) -> tuple[Table, list[tuple]]:
+    """An arranged frame as a table without prices. An absent ``other`` is the residual.
+
+    The imports of a `lone` row of imports are, unless stated, all that is used of it.
+    """
     rows, n = numbers.index, len(numbers) - 2
     values = numbers.to_numpy(copy=True)
     values[n:, n:] = np.nan_to_num(values[n:, n:])
     missing, outside = np.isnan(values), np.zeros(values.shape, dtype=bool)
+    # An empty column is that of a good that is not made; a lone row need not reach final demand.
+    unsaid = missing & missing.all(axis=0, where=values != 0) & (np.arange(len(values.T)) < n)
+    unsaid[rows.isin(lone), n:] = True
     outside[n:, n:] = values[n:, n:] != 0
+    columns = [x.removeprefix("trade:") for x in numbers.columns]
     changes = [
-        (date, rows[i], numbers.columns[j], values[i, j], 0.0, reason)
-        for cells, reason in [(missing, "missing value"), (outside, "factor sold to final demand")]
+        (date, rows[i], columns[j], values[i, j], 0.0, reason)
+        for cells, reason in [
+            (missing & ~unsaid, "missing value"),
+            (outside, "factor sold to final demand"),
+        ]
         for i, j in np.argwhere(cells)
     ]
     values[missing] = 0.0
-    flows = pd.DataFrame(np.ascontiguousarray(values[:, :n]), rows, rows[:n])
+    flows = pd.DataFrame(np.ascontiguousarray(values[:, :n]), rows, rows[:n], copy=False)
     final = pd.DataFrame(values[:n, n:], rows[:n], numbers.columns[n:])
     table = Table(flows, final.reindex(columns=FINAL_DEMAND, fill_value=0.0), pd.Series(1.0, rows))
+    if lone or final.columns.isin(trade.COLUMNS.values()).any():
+        traded = trade.unsigned(final, where)
+        for good in traded.index[traded.index.isin(lone) & (traded["imports"] == 0)]:
+            used = flows.loc[good].sum() + table.final_demand.loc[good].sum()
+            traded.loc[good, "imports"] = used + traded.loc[good, "exports"]
+        table = replace(table, trade=traded)
+        table.final_demand["other"] += trade.net_exports(table)
     if "other" not in numbers.columns:
+        table.final_demand["other"] = 0.0
         sales, costs = totals(table)
         table.final_demand["other"] = costs - sales
     return table, changes
@@ -53,8 +75,16 @@ def clean(table: Table, date: str) -> tuple[Table, list[tuple]]:
         (date, rows[i], sectors[j], before[i, j], after[i, j], _reason(rows[i], capital[j]))
         for i, j in np.argwhere(before != after)
     ]
-    flows = pd.DataFrame(after, table.flows.index, table.flows.columns)
-    return _close_rows(Table(flows, table.final_demand, table.prices), date, changes)
+    flows = pd.DataFrame(after, table.flows.index, table.flows.columns, copy=False)
+    table = replace(table, flows=flows)
+    if table.trade is not None:
+        stated, turned = table.trade, trade.one_way(table.trade)
+        changes += [
+            (date, rows[i], stated.columns[j], stated.iat[i, j], turned.iat[i, j], "negative trade")
+            for i, j in np.argwhere((stated != turned).to_numpy())
+        ]
+        table = trade.with_implied_imports(replace(table, trade=turned))
+    return _close_rows(table, date, changes)
 
 
 def _reason(row: str, capital: float) -> str:
@@ -70,11 +100,13 @@ def _close_rows(table: Table, date: str, changes: list[tuple]) -> tuple[Table, l
     sales, costs = totals(table)
     before = table.final_demand["other"].to_numpy()
     size = costs + table.final_demand.abs().to_numpy().sum(axis=1)
+    size += (table.exports + table.imports).to_numpy()
     after = np.where(np.abs(costs - sales) > NOISE * size, before + (costs - sales), before)
     closing = [
-        (date, table.flows.columns[i], "other", before[i], after[i], "other closes the row")
+        (date, table.flows.index[i], "other", before[i], after[i], "other closes the row")
         for i in np.flatnonzero(before != after)
     ]
-    return Table(
-        table.flows, table.final_demand.assign(other=after), table.prices
-    ), changes + closing
+    # A file holds other less net exports. Rounding once here makes that round trip exact.
+    net = trade.net_exports(table).to_numpy()
+    final = table.final_demand.assign(other=(after - net) + net)
+    return replace(table, final_demand=final), changes + closing

@@ -21,6 +21,9 @@ def from_frames(
     title: str = "your tables",
     unit: str = "money units",
     default_dates: Sequence[int | str] | None = None,
+    tolerance: float | None = None,
+    price_concordance: pd.Series | Mapping[Any, Any] | None = None,
+    chain: bool = False,
 ) -> Tables:
     """Check and clean input-output tables held in DataFrames.
 
@@ -31,10 +34,13 @@ def from_frames(
     tables
         For each date (``int`` or ``str``), a table in current prices. Its rows are the sectors,
         ``labor`` and ``capital``. Its columns are the sectors and, optionally, ``name``,
-        ``class``, ``household``, ``investment`` and ``other``. Where ``other`` is absent it is
-        the residual.
+        ``class``, ``household``, ``investment``, ``exports``, ``imports`` (either sign) and
+        ``other``, the rest of final demand. Where ``other`` is absent it is the residual, and
+        the balance is not tested. A good that is only imported has a column of zeros; a row
+        ``imports`` without a column is one such good. One date is enough.
     prices
-        Price indices on any base: (sectors, ``labor``, ``capital``) by dates.
+        Price indices on any base: (sectors, ``labor``, ``capital``) by dates, or the transpose,
+        labelled by code or by name. Without any prices, all are 1 and ``has_prices`` is false.
     constant_prices
         For each date, the same table in the prices of one base year. A row that ``prices``
         lacks is then priced at its nominal total over its real total.
@@ -45,6 +51,14 @@ def from_frames(
         What reports call the tables and their money unit.
     default_dates
         The two or three dates to calibrate on when none are chosen.
+    tolerance
+        The largest gap between a sector's row and its column, as a fraction of its output; by
+        default 0.005. Gaps that rounding explains always pass.
+    price_concordance
+        For each sector without a price of its own, the row of ``prices`` that it takes.
+    chain
+        Whether each of ``constant_prices`` is in the previous date's prices. The first date then
+        needs none.
 
     Returns
     -------
@@ -66,4 +80,7 @@ def from_frames(
         title=title,
         unit=unit,
         default_dates=default_dates,
+        tolerance=tolerance,
+        price_concordance=price_concordance,
+        chain=chain,
     )

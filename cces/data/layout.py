@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from cces.data import labels
+from cces.data import labels, trade
 from cces.data.cells import to_floats
 from cces.data.labels import RESERVED, TEXT_COLUMNS, listing
 from cces.data.table import FACTORS, FINAL_DEMAND
@@ -14,6 +14,7 @@ from cces.errors import TableError
 
 MAX_SECTORS = 10_000
 MAX_SIDE = MAX_SECTORS + 100  # room for factors, final demand, totals and notes
+_WORDS = RESERVED | set(trade.COLUMNS.values())
 
 
 def require_size(count: int, where: str, limit: int = MAX_SIDE) -> None:
@@ -70,7 +71,7 @@ class Codes:
 
 def sectors_in(axis: Iterable[str]) -> list[str]:
     """The labels that are not the format's own words."""
-    return [label for label in axis if label not in RESERVED]
+    return [label for label in axis if label not in _WORDS]
 
 
 def require_layout(table: pd.DataFrame, where: str, factors: bool = True) -> None:
@@ -83,15 +84,16 @@ def require_layout(table: pd.DataFrame, where: str, factors: bool = True) -> Non
             "and capital are rows, and household, investment and other are columns. Transpose "
             "the table or, if a sector has one of these reserved codes, rename the sector."
         )
-    rows, columns = sectors_in(table.index), sectors_in(table.columns)
+    rows, columns = sectors_in(table.index), sectors_in(table.columns) + trade.lone_row(table)
     require_size(len(rows), where, MAX_SECTORS)
     gaps = [f"no row for {x}" for x in FACTORS if factors and x not in table.index]
     gaps += difference(rows, columns, "rows without a column", "columns without a row")
     if gaps or not rows:
         raise TableError(
             f"{where}: {'; '.join(gaps) or 'no sectors'}. Each sector needs one row and one "
-            "column. Sum value added into the rows labor and capital, and final demand into "
-            "the columns household, investment and other."
+            "column. Give every other row and column a role (roles.csv, or roles=): labor, "
+            "capital (with taxes) or imports for a row; household, investment, exports, imports "
+            "or other for a column; total or ignore for either."
         )
 
 
@@ -113,16 +115,20 @@ def common_sectors(tables: dict[str, pd.DataFrame], prices: pd.DataFrame | None)
                 "date the same codes, merging sectors where the classification changed."
             )
     axes = [axis for table in tables.values() for axis in table.axes]
+    axes = [axis for axis in axes if len(sectors_in(axis)) == len(sectors)]
     if prices is not None and set(sectors_in(prices.index)) == set(sectors):
         axes.append(prices.index)
     return list(Counter(tuple(sectors_in(axis)) for axis in axes).most_common(1)[0][0])
 
 
 def arrange(table: pd.DataFrame, sectors: list[str], where: str) -> pd.DataFrame:
-    """A table's numbers in the common order, NaN where blank. Absent lines stay absent."""
+    """A table's numbers in the common order, NaN where blank. Absent lines stay absent.
+
+    A lone row of imports gets a column of zeros, like any other good that is only imported.
+    """
     rows = sectors + [x for x in FACTORS if x in table.index]
-    columns = sectors + [x for x in FINAL_DEMAND if x in table.columns]
-    numbers = to_floats(table.loc[rows, columns], where)
+    columns = sectors + [x for x in [*FINAL_DEMAND, *trade.COLUMNS.values()] if x in table.columns]
+    numbers = to_floats(table.reindex(index=rows, columns=columns, fill_value=0.0), where)
     for row, column in np.argwhere(np.isinf(numbers.to_numpy()))[:1]:
         raise TableError(
             f"{where}: the cell in row {rows[row]}, column {columns[column]} is infinite. "

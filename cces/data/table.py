@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -78,6 +78,11 @@ class Table:
 class Panel:
     """One `Table` a date, and what describes them. `Tables` documents the attributes."""
 
+    # Tables pickled before these attributes existed find them here.
+    has_prices = True
+    imported_names = pd.Series(dtype=str)
+    reading = pd.DataFrame()
+
     def __init__(
         self,
         tables: Mapping[str, Table],
@@ -89,6 +94,8 @@ class Panel:
         unit: str,
         default_dates: Sequence[str] | None = None,
         balance: pd.DataFrame | None = None,
+        has_prices: bool = True,
+        imported_names: pd.Series | None = None,
     ) -> None:
         self._tables = dict(tables)
         self.names = names
@@ -98,6 +105,23 @@ class Panel:
         self.title = title
         self.unit = unit
         self.default_dates = None if default_dates is None else list(default_dates)
+        self.has_prices = has_prices
+        self.imported_names = pd.Series(dtype=str) if imported_names is None else imported_names
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "tested" not in self.balance:
+            self.balance = self.balance.assign(tested=self.balance.get("gap", 0) != 0)
+
+    def require_prices(self, purpose: str) -> None:
+        """Refuse to go on with `purpose`, such as "Calibration", without two dates and prices."""
+        lacking = ["a second date"] * (len(self.dates) < 2) + ["prices"] * (not self.has_prices)
+        if lacking:
+            raise TableError(
+                f"{purpose} compares dates at their prices, and {self.title} lacks "
+                f"{' and '.join(lacking)}. Add what is missing, or assume the elasticities with "
+                "cces.nested, which needs one date and no prices."
+            )
 
     @property
     def sectors(self) -> list[str]:
@@ -140,7 +164,11 @@ class Panel:
         )
 
     def __repr__(self) -> str:
-        return f"Tables({self.title}: {len(self.sectors)} sectors, dates {', '.join(self.dates)})"
+        parts = [f"{len(self.sectors)} sectors"]
+        parts += [f"{len(self.imported)} only imported"] * bool(self.imported)
+        parts += [f"date{'s' * (len(self.dates) > 1)} {', '.join(self.dates)}"]
+        parts += ["no prices"] * (not self.has_prices)
+        return f"Tables({self.title}: {', '.join(parts)})"
 
 
 AnyPanel = TypeVar("AnyPanel", bound=Panel)

@@ -22,7 +22,7 @@ def test_an_imbalance_names_the_worst_sectors_first(tmp_path):
 
 def test_a_small_gap_is_reported_and_closed(tmp_path):
     tables = load(write(tmp_path, TABLE.replace("980", "982")))
-    assert list(tables.balance.loc["2011"]) == ["300", 1152, 1150, 2, 2 / 1152]
+    assert list(tables.balance.loc["2011"]) == ["300", 1152, 1150, 2, 2 / 1152, True]
     assert tables.balance.loc["2015", "gap"] == 0
     assert tables[2011].final_demand.loc["300", "other"] == -2
 
@@ -59,8 +59,7 @@ def test_a_sector_that_nobody_makes_or_buys_is_dropped(tmp_path, price):
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
-        ({("a", "020"): 5}, "no output in a, though it is bought"),
-        ({("a", "household"): 5}, "no output in a, though it is bought"),
+        ({("a", "020"): 5}, "no output in a, which has output at another date.*'a,CODE'"),
         ({}, "no output in a, which has output at another date"),
         ({("labor", "a"): -1, ("capital", "a"): 5}, "labor is negative in a"),
         ({("011", "a"): 5, ("capital", "a"): -5}, "the costs of a sum to zero or less"),

@@ -64,12 +64,10 @@ def test_a_cell_read_as_zero_is_announced_and_recorded(row, column, value):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"tables": {2011: frame()}}, "2011 is the only date"),
         ({"tables": {}}, "There is no table"),
         ({"tables": [frame(), frame()]}, "dict from date"),
         ({"tables": {2011: frame(), "2011": frame()}}, "duplicate date labels: 2011"),
         ({"tables": {2011: frame(), 2015: np.eye(3)}}, "2015 is a ndarray"),
-        ({"prices": None}, "No prices"),
         ({"default_dates": [2011, 2020]}, "2011, 2020. Choose two or three of 2011, 2015"),
     ],
 )
