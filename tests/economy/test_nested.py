@@ -10,7 +10,8 @@ from cces.economy.nested import nested
 def two_level(shares, prices, inner, outer):
     """One sector's unit cost, as the literature writes it."""
     goods = shares[:-2].sum()
-    bundle = (shares[:-2] / goods @ prices[:-2] ** (1 - inner)) ** (1 / (1 - inner))
+    mean = shares[:-2] @ prices[:-2] ** (1 - inner) / goods if goods else 1.0
+    bundle = mean ** (1 / (1 - inner))
     top = goods * bundle ** (1 - outer) + shares[-2:] @ prices[-2:] ** (1 - outer)
     return top ** (1 / (1 - outer))
 
@@ -39,10 +40,11 @@ def test_the_reference_is_the_last_table_and_the_limits_are_the_closed_forms(bra
 def test_a_sector_overrides_its_class_and_a_class_overrides_all(brazil):
     group = brazil.classes["01"]
     given = {brazil.names["01"].upper(): 0.1, group: 0.2, "all": 0.7}
-    gamma = nested(brazil, factors=given).gamma.loc["labor"]
+    nests = nested(brazil, factors=given).nests
+    gamma = nests[nests.input == "labor"].set_index("sector").gamma
     expected = pd.Series(np.where(brazil.classes == group, 0.8, 0.3), brazil.sectors)
     expected["01"] = 0.9
-    np.testing.assert_allclose(gamma, expected)
+    np.testing.assert_allclose(gamma, expected[gamma.index])
 
 
 @pytest.mark.parametrize(
