@@ -1,7 +1,8 @@
 """Check arguments, and turn labelled ones into arrays."""
 
 import difflib
-import math
+import sys
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
 from numbers import Integral, Real
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cces.arrays import Floats
-from cces.errors import InputError
+from cces.errors import CcesWarning, InputError
 
 Labelled: TypeAlias = pd.Series | Mapping[str, float]
 
@@ -32,8 +33,11 @@ def describe(codes: Iterable[str], names: pd.Series) -> list[str]:
     return [code if names.get(code, code) == code else f"{code} ({names[code]})" for code in codes]
 
 
-def find_sector(text: str, names: pd.Series) -> str:
-    """The code of the sector that `text` gives by code or name, in any letter case."""
+def find_sector(text: str, names: pd.Series, what: str | None = None) -> str:
+    """The code of the sector that `text` gives by code or name, in any letter case.
+
+    `what` is the argument that holds `text`, for the error.
+    """
     if text in names.index:
         return text
     key = str(text).strip().casefold()
@@ -48,7 +52,8 @@ def find_sector(text: str, names: pd.Series) -> str:
     near = [code for label, code in known if key and key in label]
     near += [code for match in close for label, code in known if label == match]
     hint = f" Did you mean {listing(describe(dict.fromkeys(near), names), 4)}?" if near else ""
-    raise InputError(f"There is no sector {text!r}.{hint}")
+    fault = f"{what} has unknown labels: {text}" if what else f"There is no sector {text!r}"
+    raise InputError(f"{fault}.{hint}")
 
 
 def aligned(values: Labelled, labels: list[str], what: str, fill: float | None = None) -> Floats:
@@ -70,6 +75,30 @@ def aligned(values: Labelled, labels: list[str], what: str, fill: float | None =
     return numbers.reindex(labels, fill_value=fill).to_numpy(copy=True)
 
 
+def log_productivities(values: Labelled, names: pd.Series) -> Floats:
+    """Log productivities by sector code or name, in the order of `names`; 0 if left out."""
+    if isinstance(values, pd.Series | Mapping):
+        series = pd.Series(values, dtype=object).rename(index=str)
+        values = series.rename(index=partial(find_sector, names=names, what="log_productivity"))
+    shocks = aligned(values, list(names.index), "log_productivity", fill=0.0)
+    warn_of_percentages(shocks, "log productivity")
+    return shocks
+
+
+def warn_of_percentages(logs: Floats, what: str) -> None:
+    """Warn of a large and round number, as people type one. The log of a ratio is never round."""
+    large = logs[np.abs(logs) >= 1].tolist()
+    if typed := [x for x in large if x == round(x, 2)]:
+        x = max(typed, key=abs)
+        factor = f"{np.exp(abs(x)):,.1f}" if abs(x) < 20 else f"e to the power of {abs(x):g}"
+        warnings.warn(
+            f"A {what} of {x:g} {'multiplies' if x > 0 else 'divides'} the level by {factor}. "
+            f"If you mean {x:g}%, pass numpy.log1p({x / 100:g}).",
+            CcesWarning,
+            stacklevel=4,
+        )
+
+
 def logged(prices: Labelled, labels: list[str]) -> Floats:
     """Log prices in the order of `labels`. Every label needs a positive price."""
     levels = aligned(prices, labels, "prices")
@@ -80,7 +109,7 @@ def logged(prices: Labelled, labels: list[str]) -> Floats:
 
 def finite(value: Any, what: str) -> float:
     """`value`, if it is a finite number."""
-    if not isinstance(value, Real) or not math.isfinite(value):
+    if not isinstance(value, Real) or not abs(value) <= sys.float_info.max:  # type: ignore[operator]
         raise InputError(f"{what} must be a finite number, not {value!r}.")
     return float(value)
 

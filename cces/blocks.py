@@ -3,10 +3,12 @@
 import math
 import os
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack
+from contextvars import ContextVar
 from functools import cache
-from typing import TypeVar
+from threading import Event
+from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -21,6 +23,8 @@ BLOCK_SIZE = 80_000
 #: Below this many cases a block, NumPy's inner loops are too short to be efficient.
 FEWEST_CASES = 32
 
+_abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
+
 
 @cache
 def _libraries() -> ThreadpoolController:
@@ -32,9 +36,27 @@ def one_blas_thread() -> AbstractContextManager:
     return _libraries().limit(limits=1, user_api="blas")
 
 
-def _run(kernel: Callable[[Floats], Result], block: Floats) -> Result:
-    with one_blas_thread():
-        return kernel(block)
+def checkpoint() -> None:
+    """End this thread's block if nobody waits for it any more, as after Ctrl-C."""
+    if (abandoned := _abandoned.get()) and abandoned.is_set():
+        raise CancelledError
+
+
+def _run(kernel: Callable[[Floats], Result], block: Floats, abandoned: Event | None) -> Result:
+    token = _abandoned.set(abandoned)
+    try:
+        with one_blas_thread():
+            return kernel(block)
+    finally:
+        _abandoned.reset(token)
+
+
+def _handed_out(kernel: Callable[[Floats], Result], executor: Executor) -> Any:
+    """What a task carries: the kernel, or on Dask a handle to the copy that each worker keeps."""
+    client = getattr(executor, "_client", executor)  # a Dask client, or the executor made from one
+    if hasattr(client, "scatter"):
+        return client.scatter([kernel], broadcast=True, hash=False)[0]
+    return kernel
 
 
 def cores() -> int:
@@ -63,13 +85,17 @@ def map_blocks(
         if executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(min(cores(), 4)))
         bar = stack.enter_context(progress_bar(cases.shape[1], label, progress))
-        futures = [executor.submit(_run, kernel, np.ascontiguousarray(b)) for b in blocks]
-        results = []
+        abandoned = Event() if isinstance(executor, ThreadPoolExecutor) else None
+        task, futures, results = _handed_out(kernel, executor), [], []
         try:
+            for block in blocks:
+                futures.append(executor.submit(_run, task, np.ascontiguousarray(block), abandoned))
             for future, block in zip(futures, blocks, strict=True):
                 results.append(future.result())
                 bar.update(block.shape[1])
         except BaseException:
+            if abandoned:
+                abandoned.set()
             for future in futures:
                 future.cancel()
             raise

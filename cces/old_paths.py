@@ -36,7 +36,7 @@ MOVED = {
     "states": ["economy.states"],
     "tables": ["data.table", "data.tables"],
     "two_point": ["production.two_point"],
-    "welfare": ["experiments.welfare"],
+    "welfare": ["experiments.welfare", "experiments.standard", "economy.quantities"],
     "data.brazil": ["data.sources.brazil"],
     "data.cache": ["data.sources.cache"],
     "data.decimals": ["data.formats.decimals"],

@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from cces import plots
+from cces.cli.report import Section
 from cces.data.tables import Tables
 from cces.display import model_name
 from cces.economy.model import EXTREME_GAMMA, Economy
@@ -17,20 +18,7 @@ from cces.experiments.fluctuations import simulate
 from cces.experiments.household import estimate_household
 from cces.experiments.prediction import METHODS, backtest
 from cces.experiments.welfare import Welfare, solvable_synergy, standard_theta, synergy
-from cces.plots.style import Plot
 from cces.progress import progress_bar
-
-
-@dataclass
-class Section:
-    """One part of the analysis. Files and figures are keyed by file name."""
-
-    title: str
-    text: list[str] = field(default_factory=list)
-    shown: list[pd.DataFrame] = field(default_factory=list)
-    files: dict[str, pd.DataFrame] = field(default_factory=dict)
-    figures: dict[str, tuple[Plot, str]] = field(default_factory=dict)
-    summary: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass

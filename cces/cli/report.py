@@ -2,15 +2,21 @@
 
 import base64
 import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from cces import __version__
-from cces.cli.analysis import Section
 from cces.data.formats.write import write_csv
 from cces.display import say, show
+from cces.plots.style import Plot
 
-#: The names that a report may take in its folder.
+#: The files of every report. See `file_names`.
 FILES = ("report.html", "summary.json")
 STYLE = """
 :root { color-scheme: light dark; }
@@ -22,16 +28,54 @@ figcaption, footer { font-size: 0.9rem; opacity: 0.8; }
 .cces-table { overflow-x: auto; }
 table { border-collapse: collapse; font-size: 0.9rem; }
 th, td { padding: 0.25rem 0.6rem; border-bottom: 1px solid #8886; text-align: left; }
+.cces-lead { font-size: 1.1rem; }
+.cces-warning { border-left: 4px solid #e69f00; padding: 0.3rem 0.8rem; background: #e69f0022; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 """
 
 
-def write_report(folder: Path, title: str, sections: dict[str, Section], notes: list[str]) -> None:
-    """Fill the empty `folder`. `notes` are warnings that the reader should see first."""
+@dataclass
+class Section:
+    """One part of the analysis. Files and figures are keyed by file name."""
+
+    title: str
+    text: list[str] = field(default_factory=list)
+    shown: list[pd.DataFrame] = field(default_factory=list)
+    files: dict[str, pd.DataFrame] = field(default_factory=dict)
+    figures: dict[str, tuple[Plot, str]] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+
+
+def file_names(tables: Sequence[str], figures: Sequence[str]) -> list[str]:
+    """All that a report with these tables and figures writes, for `write_folder` to reserve."""
+    return [*FILES, *(f"tables/{x}.csv" for x in tables), *(f"figures/{x}.png" for x in figures)]
+
+
+def _json_ready(value: Any) -> Any:
+    """JSON has no NaN, so a number that is undefined becomes null."""
+    if isinstance(value, dict):
+        return {key: _json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_json_ready(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_report(
+    folder: Path,
+    title: str,
+    sections: dict[str, Section],
+    notes: list[str],
+    *,
+    heading: str | None = None,
+    lead: Sequence[str] = (),
+) -> None:
+    """Fill the empty `folder`. The page opens with the paragraphs `lead`, then the `notes`."""
     (folder / "tables").mkdir()
     (folder / "figures").mkdir()
-    body = [f"<h1>Cascaded CES analysis: {escape(title)}</h1>"]
-    body += [say("Note:", note).html for note in notes]
+    body = [f"<h1>{escape(heading or f'Cascaded CES analysis: {title}')}</h1>"]
+    body += [say(text, kind="lead").html for text in lead]
+    body += ["<h2>Warnings and notes</h2>"] * bool(notes)
+    body += [say(note, kind="warning").html for note in notes]
     for section in sections.values():
         body.append(f"<h2>{escape(section.title)}</h2>")
         body += [say(text).html for text in section.text]
@@ -60,7 +104,7 @@ def write_report(folder: Path, title: str, sections: dict[str, Section], notes: 
     ]
     (folder / "report.html").write_text("\n".join(page), encoding="utf-8")
 
-    summary = {"version": __version__, "notes": notes}
+    summary = {"version": __version__, "findings": list(lead), "notes": notes}
     summary |= {name: section.summary for name, section in sections.items()}  # type: ignore[misc]
-    text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+    text = json.dumps(_json_ready(summary), indent=2, ensure_ascii=False, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")

@@ -13,11 +13,13 @@ Arrays are sectors by cases. A case's result depends on the others only within t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 
 import numpy as np
 
 from cces.arrays import Bools, Floats, Ints
+from cces.blocks import checkpoint
 from cces.economy.propagation import propagate, size
 from cces.production.cascade import Cascades
 
@@ -28,6 +30,22 @@ SWEEPS_WITH_JUMPS = 3_000
 LOG_PRICE_LIMIT = 700.0
 #: The rounding error of a sweep, for log prices up to 1.
 ROUNDING = 4e-15
+#: A residual or a step below this, for log prices up to 1, has all but settled.
+NEAR = 1e-10
+#: A round is slow if it leaves more than this share of the residual, and fails above the second.
+SLOW, WORSE = 0.5, 1.01
+#: The fast stage gives a case up after this many rounds, or this many slow ones.
+FAST_ROUNDS, SLOW_ROUNDS = 20, 2
+#: The feedback moves this share of the way. At 1, two sectors could trade a surge for ever.
+DAMPING = 0.9
+#: The first runs of feedback have this many sweeps. Round k adds k**2 // RUN_GROWTH.
+SHORTEST_RUN, RUN_GROWTH = 5, 64
+#: A jump stands for so many rounds of feedback: at first, at least, at most, and as plain Newton.
+FIRST_REACH, LEAST_REACH, MOST_REACH, NEWTON_REACH = 10.0, 3.0, 1e10, 1e14
+#: No jump moves a log price further than this.
+MOST_RADIUS = 20.0
+#: What a good round multiplies the reach and the radius by. A bad one halves them.
+REACH_GROWTH, RADIUS_GROWTH = 3.0, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +71,7 @@ class Problem:
 
     def excess(self, log_prices: Floats, cases: Ints) -> Floats:
         """Log unit cost less log price: the move that one round of feedback makes."""
+        checkpoint()
         cost = self.cascades.log_cost(self.with_factors(log_prices))
         return cost - self.log_productivity[:, cases] - log_prices
 
@@ -104,7 +123,7 @@ def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: i
     # A last step errs by under gamma times its square, and by single precision's share of itself.
     sharpest = np.abs(problem.cascades.gamma).max(initial=1.0)
     last_step = min((tolerance / sharpest) ** 0.5, 1e4 * tolerance)
-    for _ in range(min(max_sweeps - 1, 20)):
+    for _ in range(min(max_sweeps - 1, FAST_ROUNDS)):
         residual, step, unsettled = _fast_step(problem, x, cases, tolerance)
         done, best = (size(step) <= last_step) & (unsettled <= tolerance), out.residual[cases]
         keep = done | (residual < best)
@@ -113,8 +132,8 @@ def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: i
         out.solved[cases] = done
         out.sweeps[cases] += 1
 
-        stalls += residual > 0.5 * best
-        go = ~done & (stalls < 2) & (size(x + step) < LOG_PRICE_LIMIT)
+        stalls += residual > SLOW * best
+        go = ~done & (stalls < SLOW_ROUNDS) & (size(x + step) < LOG_PRICE_LIMIT)
         if not go.any():
             return
         cases, stalls, x = cases[go], stalls[go], (x + step)[:, go]
@@ -124,6 +143,7 @@ def _fast_step(
     problem: Problem, x: Floats, cases: Ints, tolerance: float, rough: bool = False
 ) -> tuple[Floats, Floats, Floats]:
     """The residual at `x`, Newton's step from there, and how far that step is from settled."""
+    checkpoint()
     # Single precision is enough to steer by; the excess cost that decides stays double.
     cost, slope = problem.cascades.linearised(problem.with_factors(x), np.float32, rough)
     excess = cost - problem.log_productivity[:, cases] - x
@@ -135,57 +155,106 @@ def _fast_step(
     )
 
 
+@dataclass(frozen=True, eq=False)
+class _Round:
+    """Where a run of the feedback has left the cases that are still undecided."""
+
+    cases: Ints
+    x: Floats  #: log prices
+    excess: Floats
+    before: Floats  #: the residual of the previous round
+
+    @cached_property
+    def residual(self) -> Floats:
+        return size(self.excess)
+
+    @cached_property
+    def scale(self) -> Floats:
+        return np.maximum(1.0, size(self.x))
+
+    @property
+    def slow(self) -> Bools:
+        return self.residual > SLOW * self.before
+
+    @property
+    def near(self) -> Bools:
+        return self.residual < NEAR * self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class _Jumps:
+    """Each case's next Newton step: `reach` rounds of feedback at fixed shares, up to `radius`."""
+
+    step: Floats
+    reach: Floats
+    radius: Floats
+
+    def learn(self, now: _Round) -> None:
+        """Judge the last step, now that a run of feedback has smoothed the kinks that it crossed.
+
+        The reach shrinks if the residual rose, and the radius if the step overshot.
+        """
+        step, reach = self.step[:, now.cases], self.reach[now.cases]
+        overshot = now.slow & ~now.near & ((now.excess * step).sum(axis=0) < 0)
+        wider = np.minimum(RADIUS_GROWTH * self.radius[now.cases], MOST_RADIUS)
+        self.radius[now.cases] = np.where(overshot, size(step) / 2, wider)
+        reach = np.where(now.residual <= WORSE * now.before, REACH_GROWTH * reach, reach / 2)
+        self.reach[now.cases] = np.where(
+            now.near, NEWTON_REACH, reach.clip(LEAST_REACH, MOST_REACH)
+        )
+
+    def aim(self, problem: Problem, now: _Round, go: Bools) -> Floats:
+        """Set the next step of the cases that `go`, and return its length before it was cut."""
+        cases, length = now.cases[go], np.full(len(go), np.inf)
+        newton = _newton(problem, now.x[:, go], now.excess[:, go], self.reach[cases])
+        length[go], radius = size(newton), self.radius[cases]
+        self.step[:, now.cases] = 0.0
+        self.step[:, cases] = newton * (radius / np.maximum(length[go], radius))
+        return length
+
+
 def _safe_steps(
     problem: Problem, out: Solution, tolerance: float, max_sweeps: int, jump: bool
 ) -> None:
     """Alternate runs of the feedback, which converges from anywhere, with Newton steps.
 
-    A Newton step stands for `reach` rounds of feedback at fixed shares, and is no longer than
-    `radius`. It is judged only after the next run has smoothed over the kinks that it crossed: the
-    reach shrinks if the residual rose, and the radius if the step overshot. Without `jump`, Newton
-    only finishes what the feedback has all but settled.
+    Without `jump`, Newton only finishes what the feedback has all but settled.
     """
-    reach, radius = np.full(len(out.solved), 10.0), np.full(len(out.solved), 20.0)
-    step = np.zeros_like(out.log_prices)
+    each = np.ones(len(out.solved))
+    jumps = _Jumps(np.zeros_like(out.log_prices), FIRST_REACH * each, MOST_RADIUS * each)
     for rounds in count():
         cases = np.flatnonzero(out.undecided & (out.sweeps < max_sweeps))
         if not len(cases):
             return
-        sweeps = min(5 + rounds**2 // 64, max_sweeps - out.sweeps[cases].min())
-        x, excess = _feedback(problem, out.log_prices[:, cases] + step[:, cases], cases, sweeps)
-        residual, before, scale = size(excess), out.residual[cases], np.maximum(1.0, size(x))
-        out.log_prices[:, cases], out.residual[cases] = x, residual
+        sweeps = min(SHORTEST_RUN + rounds**2 // RUN_GROWTH, max_sweeps - out.sweeps[cases].min())
+        start = out.log_prices[:, cases] + jumps.step[:, cases]
+        now = _Round(cases, *_feedback(problem, start, cases, sweeps), out.residual[cases])
+        out.log_prices[:, cases], out.residual[cases] = now.x, now.residual
         out.sweeps[cases] += sweeps
 
-        slow, near = residual > 0.5 * before, residual < 1e-10 * scale
         for sign in (1, -1):
-            suspects = slow & (sign * excess > 0)
-            out.runaway[:, cases] += sign * _runs_away(problem, x, cases, suspects, sign)
+            suspects = now.slow & (sign * now.excess > 0)
+            out.runaway[:, cases] += sign * _runs_away(problem, now.x, cases, suspects, sign)
 
-        overshot = slow & ~near & ((excess * step[:, cases]).sum(axis=0) < 0)
-        wider = np.minimum(1.5 * radius[cases], 20.0)
-        radius[cases] = np.where(overshot, size(step[:, cases]) / 2, wider)
-        longer = np.where(residual <= 1.01 * before, 3 * reach[cases], reach[cases] / 2)
-        reach[cases] = np.where(near, 1e14, np.clip(longer, 3.0, 1e10))
-
-        step[:, cases] = 0.0
-        go = out.undecided[cases] & (near | jump)
-        cases, residual, near, scale = cases[go], residual[go], near[go], scale[go]
-        newton = _newton(problem, x[:, go], excess[:, go], reach[cases])
-        length = size(newton)
-        step[:, cases] = newton * (radius[cases] / np.maximum(length, radius[cases]))
-        # An ill-conditioned case cannot get below rounding error times its condition number.
-        at_rounding = (residual <= ROUNDING * scale) & (length <= 1e-10 * scale)
-        done = cases[near & ((length <= tolerance) | at_rounding)]
-        out.log_prices[:, done] += step[:, done]
+        jumps.learn(now)
+        length = jumps.aim(problem, now, go=out.undecided[cases] & (now.near | jump))
+        done = cases[_settled(now, length, tolerance)]
+        out.log_prices[:, done] += jumps.step[:, done]
         out.solved[done] = True
+
+
+def _settled(now: _Round, length: Floats, tolerance: float) -> Bools:
+    """Whether a Newton step of this `length` is the last that a case needs."""
+    # An ill-conditioned case cannot get below rounding error times its condition number.
+    at_rounding = (now.residual <= ROUNDING * now.scale) & (length <= NEAR * now.scale)
+    return now.near & ((length <= tolerance) | at_rounding)
 
 
 def _feedback(problem: Problem, x: Floats, cases: Ints, sweeps: int) -> tuple[Floats, Floats]:
     """The paper's iteration, from `x`: the last log prices, and their excess cost."""
     excess = problem.excess(x, cases)
     for _ in range(sweeps - 1):
-        x = x + 0.9 * excess  # short of 1, or two sectors could trade a surge for ever
+        x = x + DAMPING * excess
         excess = problem.excess(x, cases)
     return x, excess
 
@@ -194,6 +263,7 @@ def _newton(problem: Problem, x: Floats, excess: Floats, reach: Floats) -> Float
     """Solve ``((1 + 1 / reach) I - S') step = excess``, where S holds the shares at `x`."""
     n, step = len(x), np.empty_like(x)
     for case, shares in enumerate(problem.cascades.shares(problem.with_factors(x))):
+        checkpoint()
         matrix = -shares[:n].T
         matrix[np.diag_indices(n)] += 1 + 1 / reach[case]
         step[:, case] = np.linalg.solve(matrix, excess[:, case])
@@ -211,13 +281,14 @@ def _runs_away(problem: Problem, x: Floats, cases: Ints, suspects: Bools, sign: 
     group = suspects.copy()
     untested = np.flatnonzero(group.any(axis=0))
     while len(untested):
+        checkpoint()
         members, own = group[:, untested], x[:, untested]
         outside = -sign * (2 * LOG_PRICE_LIMIT + size(own))
         prices = np.vstack(
             [np.where(members, own, outside), *[outside] * len(problem.log_factor_prices)]
         )
         cost = problem.cascades.log_cost(prices) - problem.log_productivity[:, cases[untested]]
-        passed = members & (sign * (cost - own) > 1e-10)
+        passed = members & (sign * (cost - own) > NEAR)
         group[:, untested] = passed
         untested = untested[(passed != members).any(axis=0) & passed.any(axis=0)]
     return group

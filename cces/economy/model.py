@@ -177,7 +177,7 @@ class Economy:
         max_sweeps: int = equilibrium.MAX_SWEEPS,
         import_prices: Labelled | None = None,
     ) -> Equilibrium:
-        """Find the equilibrium. Sectors left out of `log_productivity` get 0.
+        """Find the equilibrium. `log_productivity` is by sector code or name, and 0 if left out.
 
         `import_prices` are those of the goods that are only imported, by default 1.
 
@@ -186,7 +186,7 @@ class Economy:
         EquilibriumError
             If no equilibrium exists, or none is found within `max_sweeps`.
         """
-        shock = arguments.aligned(log_productivity, self.sectors, "log_productivity", fill=0.0)
+        shock = arguments.log_productivities(log_productivity, self.names)
         given = {} if import_prices is None else import_prices
         imported = arguments.aligned(given, self.imported, "import_prices", fill=1.0)
         levels = [arguments.positive(price, "An import price") for price in imported]

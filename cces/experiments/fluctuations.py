@@ -23,6 +23,10 @@ MODELS = ("simple", "cobb_douglas", "leontief", "cces")
 MOMENTS = ("mean", "std", "skewness", "excess_kurtosis")
 STATUSES = ("solved", "no equilibrium", "out of iterations")
 PPM = 1e6
+#: Growth is solved to this accuracy, in ppm. A smaller spread is rounding noise.
+NOISE = PPM * equilibrium.TOLERANCE
+#: Prices are exponentials of the shocks, and could not be represented beyond this size.
+LARGEST_SHOCK = equilibrium.LOG_PRICE_LIMIT
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,14 +67,22 @@ class Simulation:
     def moments(self) -> pd.DataFrame:
         """The paper's Table 1: the moments of `differences`, with mean and s.d. in ppm.
 
-        Unsolved draws are left out, with a warning.
+        Unsolved draws are left out, with a warning. Where a model differs from Cobb-Douglas by
+        rounding alone, its skewness and kurtosis are NaN, with a warning.
         """
         differences = self.differences
         if (solved := differences.count()).min() < 4:
             error = EquilibriumError if self.failures.any() else InputError
             raise error(f"Moments need 4 solved draws; {solved.idxmin()} has {solved.min()}.")
         self.warn_of_failures("The moments leave them out.")
-        return moments(differences)
+        table = moments(differences)
+        if len(flat := table.columns[table.isna().any()]):
+            message = (
+                f"Growth under {', '.join(flat)} differs from Cobb-Douglas growth by rounding "
+                "noise at most, so its skewness and kurtosis are undefined (NaN)."
+            )
+            warnings.warn(message, CcesWarning, stacklevel=2)
+        return table
 
     def bands(self, draws: int = 300) -> pd.DataFrame:
         """Table 1 from all draws, with the band that holds 95% of runs of `draws` draws."""
@@ -92,10 +104,13 @@ class Simulation:
         )
 
 
-def moments(values: pd.DataFrame) -> pd.DataFrame:
-    """Each column's mean, standard deviation, skewness and excess kurtosis (sample formulas)."""
+def moments(values: pd.DataFrame, noise: float = NOISE) -> pd.DataFrame:
+    """Each column's mean, standard deviation, skewness and excess kurtosis (sample formulas).
+
+    The last two are NaN unless the standard deviation exceeds `noise`, by default that of ppm.
+    """
     spread = values.std()
-    scaled = (values - values.mean()) / spread.where(spread > 0, 1.0)
+    scaled = (values - values.mean()) / spread.where(spread > noise)
     rows = [values.mean(), spread, scaled.skew(), scaled.kurt()]
     return pd.DataFrame(rows, list(MOMENTS))
 
@@ -154,7 +169,8 @@ def simulate(
     models
         The economies to solve. The simple and Cobb-Douglas ones are always included.
     executor
-        Any `concurrent.futures.Executor`; by default a few threads. It does not affect the result.
+        Any `concurrent.futures.Executor`, or a Dask client; by default a few threads. It does not
+        affect the result.
     progress
         Show a progress bar. By default, only for a long run in a terminal.
     max_sweeps
@@ -164,7 +180,13 @@ def simulate(
     """
     size, n = shock_size(volatility, horizon), len(economy.sectors)
     rng = np.random.default_rng(arguments.whole(seed, "seed", 0))
-    shocks = rng.normal(0.0, size, (arguments.whole(draws, "draws"), n))
+    if size > LARGEST_SHOCK:
+        raise InputError(f"Shocks of {size:g} in logs are too large. A volatility of 10% is 0.1.")
+    shape = arguments.whole(draws, "draws"), n
+    try:
+        shocks = rng.normal(0.0, size, shape)
+    except (ValueError, OverflowError, MemoryError) as error:
+        raise InputError(f"{draws:,} draws of {n} sectors do not fit in memory.") from error
     wanted = {arguments.one_of(model, MODELS, "model") for model in models}
     nonlinear = {"leontief": economy.leontief.cascades, "cces": economy.cascades}
     nonlinear = {model: cascades for model, cascades in nonlinear.items() if model in wanted}

@@ -1,6 +1,8 @@
-"""The social benefit and cost of a change in productivity, and the synergy between changes."""
+"""The social benefit and cost of a change in productivity."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -10,10 +12,34 @@ from cces.arguments import Labelled
 from cces.arrays import Floats
 from cces.blocks import map_blocks
 from cces.economy.model import Economy
-from cces.economy.propagation import propagate
-from cces.errors import EquilibriumError
+from cces.economy.quantities import gross_output
+from cces.errors import CcesWarning, EquilibriumError
+from cces.experiments import extremes
 from cces.experiments.capital import DEPRECIATION, DISCOUNT_RATE, ETA_K, calibrate_capital
 from cces.experiments.household import Household, budget_shares, log_price_index
+from cces.experiments.standard import (
+    solvable_synergy,
+    standard_prices,
+    standard_shocks,
+    standard_theta,
+    synergy,
+)
+
+__all__ = [
+    "Assessment",
+    "Welfare",
+    "solvable_synergy",
+    "standard_shocks",
+    "standard_theta",
+    "synergy",
+]
+
+#: Changes in consumption, and in SROP, that are too small to warn of.
+SLIGHT_CONSUMPTION, SLIGHT_SROP = 1e-3, 0.25
+WHY_IMPOSSIBLE = (
+    "The model fixes net imports in value, so the output of a good turns negative if demand for "
+    "it falls below its imports."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +56,8 @@ class Assessment:
         Spending on consumption and on capital formation after the change.
     price_index
         The household's price index after the change.
+    output
+        Each sector's gross output after the change, in money.
     """
 
     benefit: float
@@ -37,6 +65,12 @@ class Assessment:
     budget: float
     investment: float
     price_index: float
+    output: pd.Series = field(default_factory=pd.Series, compare=False)
+
+    @property
+    def impossible(self) -> list[str]:
+        """The sectors whose gross output is negative. If there are any, distrust the rest."""
+        return list(self.output.index[self.output.to_numpy() < 0])
 
     @property
     def net(self) -> float:
@@ -44,61 +78,8 @@ class Assessment:
         return self.benefit - self.cost
 
     def __repr__(self) -> str:
-        return f"Assessment(benefit {self.benefit:z,.3f}, cost {self.cost:z,.3f})"
-
-
-def standard_shocks(economy: Economy, theta: float | None = None) -> pd.Series:
-    """``ln(1 + theta / output)``: the log productivity that is worth `theta` in each sector."""
-    return np.log1p(standard_theta(economy, theta) / economy.states.tables[1].output)
-
-
-def standard_theta(economy: Economy, theta: float | None = None) -> float:
-    """`theta` if it is given, or else a millionth of total output."""
-    if theta is None:
-        return 1e-6 * float(economy.states.tables[1].output.sum())
-    return arguments.positive(theta, "theta")
-
-
-def synergy(economy: Economy, theta: float | None = None) -> pd.Series:
-    """How much further each log price falls under all standard shocks at once than one by one.
-
-    `theta` is in the table's money unit, by default a millionth of total output.
-    """
-    shocks = standard_shocks(economy, theta).to_numpy()
-    log_prices = economy.solve_cases(np.column_stack([np.diag(shocks), shocks]))
-    gain = log_prices[:, :-1].sum(axis=1) - log_prices[:, -1]
-    return pd.Series(gain, economy.sectors, name="synergy")
-
-
-def solvable_synergy(economy: Economy, theta: float | None = None) -> tuple[float, pd.Series]:
-    """Theta and `synergy`, with theta cut tenfold, up to thrice, until all equilibria exist."""
-    theta = standard_theta(economy, theta)
-    for _ in range(3):
-        try:
-            return theta, synergy(economy, theta)
-        except EquilibriumError:
-            theta /= 10
-    return theta, synergy(economy, theta)
-
-
-def labor_content(economy: Economy, log_prices: Floats) -> Floats:
-    """Wages paid, directly and upstream, for one money unit of each good: sectors by cases.
-
-    Solves ``content = S' content + labour share`` at each case's own shares S. Only a case whose
-    network has moved too far for the reference inverse gets its own factorisation.
-    """
-    cascades, (n, cases) = economy.cascades, log_prices.shape
-    prices = np.vstack([log_prices, np.zeros((len(economy.inputs) - n, cases))])
-    _, slope = cascades.linearised(prices)
-    reference = economy.inverse @ cascades.reference_shares[-1]
-    start = np.repeat(np.r_[reference, np.zeros(len(prices) - n - 1), 1.0][:, None], cases, axis=1)
-    change, moved = propagate(
-        slope, economy.inverse, slope(start) - start[:n], 1e-14, len(prices) - n
-    )
-    content, far = start[:n] + change, np.flatnonzero(~(moved <= 1e-14))
-    for case, shares in zip(far, cascades.shares(prices[:, far]), strict=True):
-        content[:, case] = np.linalg.solve(np.eye(n) - shares[:n].T, shares[-1])
-    return content
+        mark = ", impossible allocation" if self.impossible else ""
+        return f"Assessment(benefit {self.benefit:z,.3f}, cost {self.cost:z,.3f}{mark})"
 
 
 class Welfare:
@@ -153,13 +134,15 @@ class Welfare:
         self._investment = demand["investment"].to_numpy()
         self._other = (demand["other"] + demand["household"].clip(upper=0)).to_numpy()
         self._capital_income = table.flows.loc["capital"].sum()
-        self._base = self._outcomes(np.zeros((len(economy.sectors), 1)))
+        self._base = self._outcomes(economy, np.zeros((len(economy.sectors), 1)))
 
-    def _outcomes(self, log_prices: Floats) -> Floats:
-        """Rows of budget, labour, investment and price index; one column a case."""
-        log_index = log_price_index(log_prices, self._shares, self.lam)
-        bought = self._shares > 0
-        shares = self._shares[bought, None] * np.exp(self.lam * (log_prices[bought] - log_index))
+    def _outcomes(self, economy: Economy, log_prices: Floats) -> Floats:
+        """Rows of budget, labour, investment, price index and outputs; one column a case."""
+        n, bought = len(log_prices), self._shares > 0
+        of_goods = np.pad(log_prices, ((0, len(bought) - n), (0, 0)))
+        log_index = log_price_index(of_goods, self._shares, self.lam)
+        relative = np.where(bought[:, None], of_goods - log_index, 0.0)
+        shares = (self._shares[:, None] * np.exp(self.lam * relative))[:n]
 
         change, price = self.capital.price_change(log_index), self.capital.price_1
         volume = self._investment.sum() / price + self.capital.slope * change
@@ -171,43 +154,161 @@ class Welfare:
             )
         investment = (price + change) * volume
 
-        # The budget H + G + M = K + L is linear in H, because L is.
-        content = labor_content(self.economy, log_prices)
-        per_consumption = (shares * content[bought]).sum(axis=0)
-        fixed_labor = investment * (self._investment @ content) / self._investment.sum()
-        fixed_labor += self._other @ content
-        income = self._capital_income + fixed_labor - investment - self._other.sum()
-        budget = income / (1 - per_consumption)
-        if not (budget > 0).all():
+        # By the budget H + G + M = K + L, the household spends its wages and a given sum.
+        unearned = self._capital_income - investment - self._other.sum()
+        demand = np.outer(self._investment[:n] / self._investment.sum(), investment)
+        demand += shares * unearned + self._other[:n, None]
+        output, labor = gross_output(economy, log_prices, demand, shares)
+        if not (unearned + labor > 0).all():
             raise EquilibriumError(
                 "No positive household budget balances the economy. Try a smaller shock.",
                 reason="budget",
             )
-        labor = fixed_labor + per_consumption * budget
-        return np.array([budget, labor, investment, np.exp(log_index)])
+        return np.vstack([unearned + labor, labor, investment, np.exp(log_index), output])
 
-    def _assess(self, shocks: Floats, progress: bool | None = None) -> list[Assessment]:
-        log_prices = self.economy.solve_cases(shocks, progress)
-        outcomes = np.hstack(map_blocks(self._outcomes, log_prices, "welfare", progress=progress))
-        budget_0, labor_0 = self._base[:2, 0].tolist()
-        return [
-            Assessment(budget / index - budget_0, labor - labor_0, budget, investment, index)
-            for budget, labor, investment, index in outcomes.T.tolist()
-        ]
+    def _assess(
+        self, economy: Economy, log_prices: Floats, progress: bool | None = False
+    ) -> list[Assessment]:
+        kernel = partial(self._outcomes, economy)
+        outcomes = np.hstack(map_blocks(kernel, log_prices, "welfare", progress=progress))
+        (budget_0, labor_0), sectors = self._base[:2, 0].tolist(), pd.Index(self.economy.sectors)
+        found = []
+        for case in outcomes.T:
+            budget, labor, investment, index = case[:4].tolist()
+            benefit, output = budget / index - budget_0, pd.Series(case[4:], sectors, name="output")
+            found.append(Assessment(benefit, labor - labor_0, budget, investment, index, output))
+        return found
 
-    def assess(self, log_productivity: Labelled) -> Assessment:
-        """Benefit and cost against the model's zero-shock state. Sectors left out get 0."""
-        shock = arguments.aligned(log_productivity, self.economy.sectors, "log_productivity", 0.0)
-        return self._assess(shock[:, None])[0]
+    def _after(self, economy: Economy, shock: Floats) -> Assessment:
+        return self._assess(economy, economy.solve_cases(shock[:, None], False))[0]
+
+    @cached_property
+    def _tamed(self) -> Economy:
+        return extremes.tamed(self.economy)
+
+    def _ordinary(self, shock: Floats) -> Assessment | None:
+        """The assessment without extreme nests, if there are any and it has an equilibrium."""
+        try:
+            return None if self._tamed is self.economy else self._after(self._tamed, shock)
+        except EquilibriumError:
+            return None
+
+    def assess(self, log_productivity: Labelled, *, warn: bool = True) -> Assessment:
+        """Benefit and cost against the model's zero-shock state.
+
+        `log_productivity` is by sector code or name, and 0 if left out. Unless `warn` is False,
+        each of the result's `doubts` is a warning.
+        """
+        shock = arguments.log_productivities(log_productivity, self.economy.names)
+        found = self._after(self.economy, shock)
+        for doubt in self.doubts(shock, found) if warn else ():
+            warnings.warn(doubt, CcesWarning, stacklevel=2)
+        return found
+
+    def doubts(self, shock: Floats, found: Assessment) -> list[str]:
+        """Why not to trust `found`: an impossible allocation, or the work of extreme nests."""
+        doubts, budget = [], self._base[0, 0]
+        if found.impossible:
+            doubts.append(
+                "The allocation is impossible: gross output is negative in "
+                f"{self._listed(found.impossible)}. {WHY_IMPOSSIBLE} Try a smaller shock."
+            )
+        if (ordinary := self._ordinary(shock)) and (
+            extremes.differs(found.net, ordinary.net, 1e-9 * budget)
+            or extremes.differs(found.benefit, ordinary.benefit, SLIGHT_CONSUMPTION * budget)
+        ):
+            doubts.append(
+                f"Extreme nests drive this result. Consumption changes by "
+                f"{found.benefit / budget:+z.2%} and the net benefit is {found.net:z,.6g}; "
+                f"{extremes.ORDINARY}, they are {ordinary.benefit / budget:+z.2%} and "
+                f"{ordinary.net:z,.6g}. {extremes.REMEDY}"
+            )
+        return doubts
+
+    def _listed(self, codes: list[str]) -> str:
+        return arguments.some(arguments.describe(codes, self.economy.names))
+
+    @property
+    def multiplier(self) -> float:
+        """The net benefit of a unit that households save on their purchases, to first order.
+
+        It exceeds 1 by what the fall in the price of capital saves on investment, G:
+        ``1 + (dG / dz) (z + 1 / (1 - delta)) / H``.
+        """
+        price, (budget, _, investment) = self.capital.price_1, self._base[:3, 0]
+        response = investment / price + price * self.capital.slope
+        return float(1 + response * (price + 1 / (1 - self.capital.delta)) / budget)
+
+    def _reaching_households(self) -> pd.Series:
+        """``[(I - A)^-1 h] / Y``: the share of each sector's output that ends in consumption."""
+        output = self.economy.states.tables[1].output
+        return self._base[0, 0] * self._shares[: len(output)] @ self.economy.inverse / output
+
+    def first_order_srop(self) -> pd.Series:
+        """The limit of `srop` as theta goes to 0, in closed form. No gamma enters it.
+
+        It is `multiplier` times the share of a sector's output that reaches households.
+        """
+        return (self.multiplier * self._reaching_households()).rename("first_order")
+
+    def srop_table(
+        self, theta: float | None = None, *, progress: bool | None = None
+    ) -> pd.DataFrame:
+        """Each sector's ``srop``, its three parts, and marks in place of warnings.
+
+        ``households`` is the share of the sector's output that reaches households, and
+        ``investment`` what the `multiplier` adds; together they are ``first_order``.
+        ``curvature`` is the rest, which is due to the size of theta. ``impossible`` marks a shock
+        that makes some gross output negative, and ``extreme`` an SROP that extreme nests drive.
+        """
+        return self._srop_table(standard_theta(self.economy, theta), progress)[0]
+
+    def _srop_table(self, theta: float, progress: bool | None) -> tuple[pd.DataFrame, list[str]]:
+        """The table, and the sectors whose output some shock makes negative."""
+        cases = self._assess(self.economy, standard_prices(self.economy, theta, progress), progress)
+        srop = pd.Series([case.net / theta for case in cases], self.economy.sectors)
+        households, first_order = self._reaching_households(), self.first_order_srop()
+        extreme = np.array(extremes.differs(srop, first_order, SLIGHT_SROP))
+        shocks = standard_shocks(self.economy, theta).to_numpy()
+        for j in np.flatnonzero(extreme):  # much curvature need not be that of extreme nests
+            plain = self._ordinary(shocks * (np.arange(len(shocks)) == j))
+            extreme[j] = plain is not None and extremes.differs(srop.iloc[j], plain.net / theta, 0)
+        columns = {
+            "srop": srop,
+            "households": households,
+            "investment": first_order - households,
+            "curvature": srop - first_order,
+            "first_order": first_order,
+            "impossible": [bool(case.impossible) for case in cases],
+            "extreme": extreme,
+        }
+        negative = dict.fromkeys(code for case in cases for code in case.impossible)
+        return pd.DataFrame(columns), list(negative)
 
     def srop(self, theta: float | None = None, *, progress: bool | None = None) -> pd.Series:
         """The social return on productivity: each sector's net benefit over `theta`.
 
-        `theta` is in the table's money unit, by default a millionth of total output.
+        `theta` is in the table's money unit, by default a millionth of total output. A warning
+        names the sectors that `srop_table` marks.
         """
-        shocks = np.diag(standard_shocks(self.economy, theta))
-        net = pd.Series([case.net for case in self._assess(shocks, progress)], self.economy.sectors)
-        return net.rename("srop") / standard_theta(self.economy, theta)
+        table, negative = self._srop_table(standard_theta(self.economy, theta), progress)
+        advice = "Try a smaller theta or first_order_srop; srop_table marks every such value."
+        if negative:
+            warnings.warn(
+                f"The SROP of {self._listed(list(table.index[table.impossible]))} rests on an "
+                f"impossible allocation: gross output is negative in {self._listed(negative)}. "
+                f"{WHY_IMPOSSIBLE} {advice}",
+                CcesWarning,
+                stacklevel=2,
+            )
+        if table.extreme.any():
+            warnings.warn(
+                f"Extreme nests drive the SROP of {self._listed(list(table.index[table.extreme]))}."
+                f" {advice}",
+                CcesWarning,
+                stacklevel=2,
+            )
+        return table.srop
 
     def srop_all(self, theta: float | None = None) -> float:
         """The net benefit of all standard shocks at once, over `theta` times their number."""

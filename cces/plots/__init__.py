@@ -18,6 +18,7 @@ from cces.plots.production import (
     shares_and_prices,
     tfp_growth,
 )
+from cces.plots.welfare import srop_split
 
 __all__ = [
     "backtest",
@@ -36,6 +37,7 @@ __all__ = [
     "regressions",
     "shares_and_prices",
     "srop",
+    "srop_split",
     "synergy",
     "table_1",
     "tfp_growth",

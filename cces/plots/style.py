@@ -111,7 +111,7 @@ def label(code: str, names: pd.Series, width: int = 32) -> str:
             if sum(2 if ord(c) > 0x2E7F else 1 for c in text) <= width:
                 return text
             return text[: (width if text.isascii() else width // 2) - 1] + "…"
-    return f"sector {list(names.index).index(code) + 1}"
+    return f"sector {list(names.index).index(code) + 1}" if code in names.index else "import"
 
 
 def log_ticks(*axes: Any) -> None:

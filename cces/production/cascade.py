@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import expit
 
 from cces.arrays import Bools, Floats, Ints
@@ -52,6 +53,15 @@ class Layout:
         matrix[self.inputs, self.sectors] = nests
         matrix[self.cores, self.ranked] = cores
         return matrix
+
+    @cached_property
+    def adders(self) -> list[csr_array]:
+        """For the cores, then each layer: the matrix that adds up their entries by input."""
+        groups = [self.cores, *(self.inputs[layer] for layer in self.layers)]
+        return [
+            csr_array((np.ones(len(x)), (x, np.arange(len(x)))), (self.shape[0], len(x)))
+            for x in groups
+        ]
 
     def walk(self, values: Floats, result: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
         """Go outward through the layers, carrying one compound value a sector.
@@ -164,6 +174,29 @@ class Cascades:
             return mean
 
         return cost, slope
+
+    def purchases(self, log_prices: Floats) -> Slope:
+        """The function from the sectors' outputs to their total spending on each input.
+
+        It is the transpose of the derivative in `linearised`, and as cheap. Going inward, each nest
+        splits what the outer nests leave between its input and its compound.
+        """
+        layout, rests = self.layout, np.empty((len(self.gamma), log_prices.shape[1]))
+        with np.errstate(over="ignore"):
+            self.sweep(log_prices, rests=rests)
+        on_cores, *on_layers = layout.adders
+
+        def spending(output: Floats) -> Floats:
+            left, total = output[layout.ranked], np.zeros_like(log_prices)
+            for layer, adder in zip(layout.layers[::-1], on_layers[::-1], strict=True):
+                outer = left[: layer.stop - layer.start]
+                inner = outer * rests[layer]
+                outer -= inner
+                total += adder @ outer
+                outer[:] = inner
+            return total + on_cores @ left
+
+        return spending
 
     @cached_property
     def reference_shares(self) -> Floats:
