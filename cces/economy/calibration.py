@@ -13,7 +13,7 @@ from cces.blocks import one_blas_thread
 from cces.data.tables import Tables
 from cces.economy.model import Economy
 from cces.economy.order import choose_order, input_rows
-from cces.economy.states import Dates, States, check_dates, default_dates, floored, require_changes
+from cces.economy.states import Dates, States, check_dates, default_dates, floored
 from cces.errors import CalibrationError, CcesWarning, InputError
 from cces.production import least_squares, nest, shrinkage, two_point
 from cces.production.cascade import Cascades, Layout, observed_log_odds
@@ -76,7 +76,7 @@ def calibrate(
         raise InputError(f"calibrate needs Tables, not {type(tables).__name__}. Use cces.load.")
     arguments.one_of(method, METHODS, "method")
     arguments.one_of(one_state, ("floor", "cobb_douglas"), "one_state")
-    require_changes(tables, "Calibration")
+    tables.require_prices("Calibration")
     if method in SERIES_METHODS:
         chosen = check_dates(tables, tables.dates if dates is None else dates)
         states = States.of(tables, chosen[:1], chosen[-1:])

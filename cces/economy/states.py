@@ -10,7 +10,7 @@ import pandas as pd
 from cces.arrays import Floats
 from cces.data.table import FACTORS, Table
 from cces.data.tables import Tables
-from cces.errors import CalibrationError, CcesWarning, InputError
+from cces.errors import CcesWarning, InputError
 
 Dates = Iterable[int | str]
 
@@ -75,18 +75,6 @@ def check_dates(tables: Tables, dates: Dates, least: int = 2) -> list[str]:
             f"Give at least {least} different dates, earliest first, not {chosen}. {known}"
         )
     return chosen
-
-
-def require_changes(tables: Tables, task: str) -> None:
-    """Refuse tables that cannot show substitution, which takes a second date and prices."""
-    lacking = ["only one date"] * (len(tables.dates) < 2)
-    lacking += ["no prices"] * (not getattr(tables, "has_prices", True))
-    if lacking:
-        raise CalibrationError(
-            f"{task} needs tables at several dates and their price indices, to see how cost "
-            f"shares respond to prices, but {tables.title} has {' and '.join(lacking)}. Add what "
-            "is missing, or use cces.nested, which takes one table and given elasticities."
-        )
 
 
 def default_dates(tables: Tables) -> list[str]:

@@ -8,7 +8,7 @@ from cces import arguments
 from cces.data.tables import Tables
 from cces.economy.calibration import calibrate
 from cces.economy.model import Economy
-from cces.economy.states import Dates, check_dates, require_changes, share_error
+from cces.economy.states import Dates, check_dates, share_error
 from cces.errors import InputError
 from cces.progress import progress_bar
 
@@ -45,7 +45,7 @@ def backtest(
         cost shares, averaged over sectors with the predicted date's outputs as weights.
         Cobb-Douglas predicts no change.
     """
-    require_changes(tables, "A backtest")
+    tables.require_prices("A backtest")
     methods = [methods] if isinstance(methods, str) else methods
     named = methods if isinstance(methods, Mapping) else {method: method for method in methods}
     windows = _windows(tables, step) if dates is None else [check_dates(tables, dates, least=3)]
