@@ -12,7 +12,7 @@ dependencies:
   - matplotlib>=3.9
   - openpyxl>=3.1
   - pooch>=1.8
-  - filelock>=3.15
+  - filelock>=3.25
   - platformdirs>=3
   - tqdm>=4.66
   - threadpoolctl>=3.5

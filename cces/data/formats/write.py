@@ -5,8 +5,6 @@ import hashlib
 import json
 import os
 import re
-import shutil
-import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatch
@@ -15,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cces.data.formats.staging import MANIFEST, clear_abandoned, staging
 from cces.data.labels import listing
 from cces.errors import InputError
 
-MANIFEST = ".cces-files.json"
 FORMULA = re.compile(r"'*\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r]")
 
 
@@ -77,15 +75,16 @@ def write_folder(path: str | Path, *, reserved: Collection[str] = ()) -> Iterato
 
     The ``with`` block fills a hidden staging folder, whose files move to ``path`` when the block
     ends without an error. They replace all that an earlier call wrote there, which a hidden
-    list of checksums identifies. Any other file, or one edited since, is left alone.
+    list of checksums identifies. Any other file, or one edited since, is left alone. A second
+    writer of the same folder is refused while the first is at work.
 
     Parameters
     ----------
     path
         The folder to create or update.
     reserved
-        Lower-case patterns, such as ``"*.csv"``. A foreign file directly in ``path`` that matches
-        one is refused before the block starts, even if no new file has its name.
+        Lower-case patterns, such as ``"*.csv"`` or ``"tables/srop.csv"``. A foreign file that
+        matches one is refused before the block starts, even if no new file has its name.
 
     Yields
     ------
@@ -95,41 +94,37 @@ def write_folder(path: str | Path, *, reserved: Collection[str] = ()) -> Iterato
     Raises
     ------
     InputError
-        If a foreign file is in the way, or the folder cannot be written.
+        If a foreign file is in the way, or the folder is being written or cannot be written.
     """
     folder = Path(path).expanduser().resolve()
-    with staging(folder if folder.is_dir() else folder.parent, path) as stage:
+    existed = folder.is_dir()
+    with staging(folder if existed else folder.parent, path) as stage:
+        if existed:
+            clear_abandoned(folder.parent)
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{path} is a file, not a folder. Choose another name.")
-        visible = [file.name for file in folder.glob("[!.]*")]
-        _require_own(folder, [x for x in visible if any(fnmatch(x.lower(), p) for p in reserved)])
+        _require_own(folder, _matching(folder, reserved))
         new = stage / "new"
         new.mkdir()
         yield new
         files = sorted(file for file in new.rglob("*") if file.is_file())
         written = {file.relative_to(new).as_posix(): _checksum(file) for file in files}
         (new / MANIFEST).write_text(json.dumps(written, indent=1) + "\n", encoding="utf-8")
-        if folder.exists():
+        if existed:
             _require_own(folder, written)
             _exchange(folder, stage, list(written))
         else:
-            new.rename(folder)
+            new.rename(folder)  # fails if another program has filled the place meanwhile
 
 
-@contextmanager
-def staging(parent: Path, target: str | Path) -> Iterator[Path]:
-    """A hidden folder in `parent`, removed afterwards. System errors are reported for `target`."""
-    stage = parent / f".cces-{uuid.uuid4().hex[:12]}"
-    try:
-        stage.mkdir(parents=True)
-        yield stage
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {target}: {error.strerror or error}. Close any program that has it "
-            "open, or choose another place."
-        ) from error
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
+def _matching(folder: Path, patterns: Collection[str]) -> list[str]:
+    """The visible files that match a pattern in any letter case, relative to `folder`."""
+    return [
+        file.relative_to(folder).as_posix()
+        for pattern in map(Path, patterns)
+        for file in (folder / pattern.parent).glob("[!.]*")
+        if fnmatch(file.name.lower(), pattern.name)
+    ]
 
 
 def _checksum(file: Path) -> str:
@@ -154,7 +149,7 @@ def _own_files(folder: Path) -> list[str]:
 
 def _require_own(folder: Path, names: Iterable[str]) -> None:
     own = _own_files(folder)
-    if foreign := sorted(x for x in names if os.path.lexists(folder / x) and x not in own):
+    if foreign := sorted(x for x in set(names) if os.path.lexists(folder / x) and x not in own):
         raise InputError(
             f"{folder} holds files that cces did not write, or that were edited since: "
             f"{listing(foreign)}. Nothing was changed. Choose another folder, or move them away."
@@ -170,6 +165,7 @@ def _exchange(folder: Path, stage: Path, names: list[str]) -> None:
     moves = [(folder / name, stage / "old" / name) for name in old]
     moves += [(stage / "new" / name, folder / name) for name in [MANIFEST, *names]]
     done = []
+    (stage / "old").mkdir()  # marks the exchange as begun, in case the program is killed
     try:
         for origin, target in moves:
             target.parent.mkdir(parents=True, exist_ok=True)
