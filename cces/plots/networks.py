@@ -1,5 +1,8 @@
 """Figures about the network and its order."""
 
+from collections.abc import Mapping
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,9 +14,20 @@ from cces.plots import style
 from cces.plots.style import Plot, panels, styled
 
 
-def _matrix_axes(axes: Axes, n: int) -> None:
-    axes.set(xlim=(0.5, n + 0.5), ylim=(n + 0.5, 0.5), aspect="equal")
+def _in_order(economy: Economy, shares: pd.DataFrame) -> pd.DataFrame:
+    """Intermediate shares in percent and in cascading order, imported goods first."""
+    return 100 * shares.loc[economy.imported + economy.order, economy.order]
+
+
+def _matrix_axes(axes: Axes, economy: Economy) -> None:
+    """Sectors are numbered from 1. Goods that are only imported lie above, beyond a line."""
+    n, imported = len(economy.order), len(economy.imported)
+    axes.set(xlim=(0.5, n + 0.5), ylim=(n + 0.5, 0.5 - imported), aspect="equal")
     axes.set(xlabel="Buyer, in cascading order", ylabel="Seller, in cascading order")
+    if imported:
+        axes.axhline(0.5, color=style.BLACK, lw=0.7)
+        axes.set_title("Above the line: goods that are only imported", size=9.5)
+        axes.yaxis.set_major_formatter(lambda row, _: f"{row:.0f}" if row > 0 else "")
     axes.locator_params(integer=True)
     axes.spines[:].set_visible(True)
 
@@ -22,15 +36,14 @@ def _matrix_axes(axes: Axes, n: int) -> None:
 def network(economy: Economy) -> Plot:
     """The reference cost shares, with sellers and buyers in cascading order."""
     figure, axes = panels(height=5.2)
-    n, shares = len(economy.order), economy.states[1].shares.loc[economy.order, economy.order]
-    cells = np.ma.masked_equal(100 * shares.to_numpy(), 0)
-    extent = (0.5, n + 0.5, n + 0.5, 0.5)
+    _matrix_axes(axes, economy)
+    cells = np.ma.masked_equal(_in_order(economy, economy.states[1].shares).to_numpy(), 0)
+    extent = (*axes.get_xlim(), *axes.get_ylim())
     image = axes.imshow(
         cells, "cividis_r", LogNorm(0.001, 100), extent=extent, interpolation="none"
     )
     bar = figure.colorbar(image, label="Share of the buyer's costs, %", shrink=0.8, extend="min")
     style.log_ticks(bar.ax.yaxis)
-    _matrix_axes(axes, n)
     return figure
 
 
@@ -40,17 +53,17 @@ def network_change(economy: Economy, before: pd.DataFrame, after: pd.DataFrame) 
     figure = Plot((style.WIDTH, 7.4), layout="constrained", facecolor="white")
     grid = figure.add_gridspec(2, height_ratios=[2, 1])
     top, bottom = (figure.add_subfigure(cell).subplots() for cell in (grid[0], grid[1]))
-    change = 100 * (after - before).loc[economy.order, economy.order]
+    change, first_row = _in_order(economy, after - before), 1 - len(economy.imported)
     values, largest = change.to_numpy(), max(change.abs().max().max(), 1e-12)
     for sign, colour, marker, name in ((1, style.BLUE, "o", "rise"), (-1, style.RED, "s", "fall")):
         rows, columns = np.nonzero(sign * values > largest / 200)
         area = 90 * np.abs(values[rows, columns]) / largest
-        top.scatter(columns + 1, rows + 1, area, colour, marker=marker, lw=0, alpha=0.7)
+        top.scatter(columns + 1, rows + first_row, area, colour, marker=marker, lw=0, alpha=0.7)
         top.scatter(
             [], [], 90, colour, marker=marker, lw=0, label=f"{name} of\n{largest:.2g} points"
         )
     top.legend(loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1)
-    _matrix_axes(top, len(change))
+    _matrix_axes(top, economy)
     links = change.stack().sort_values(key=lambda x: -x.abs(), kind="stable").head(8)
     names = [" → ".join(style.label(code, economy.names, 28) for code in x) for x in links.index]
     style.bars(bottom, links.to_frame(), names, "Change in cost share, points")
@@ -82,18 +95,33 @@ def incidence_diagram(processes: int = 5) -> Plot:
     return figure
 
 
+def _ranked_ratios(axes: Axes, ratios: Mapping[str, pd.Series]) -> None:
+    """Each network's ranking index against its degree ratios, over a perfect triangle's curve."""
+    n = max(map(len, ratios.values()))
+    k = np.arange(1, n + 1)
+    axes.plot(k / (n - k + 1), ranking_index(n), color=style.BLACK, label="perfect triangle")
+    for (name, values), marker in zip(ratios.items(), cycle(style.MARKERS)):
+        ratio, index = np.sort(values), ranking_index(len(values))
+        shown = np.isfinite(ratio) & (ratio > 0)
+        axes.plot(ratio[shown], index[shown], marker, ms=4, mfc="none", mew=0.6, label=name)
+    axes.set(xscale="log", yscale="log", xlabel="Indegree / outdegree", ylabel="Ranking index")
+    style.log_ticks(axes.xaxis, axes.yaxis)
+    axes.legend(loc="lower left")
+
+
+@styled
+def degree_ratios(ratios: Mapping[str, pd.Series]) -> Plot:
+    """The degree ratios of several networks, by name, against those of a perfect triangle."""
+    figure, axes = panels(height=3.8)
+    _ranked_ratios(axes, ratios)
+    return figure
+
+
 @styled
 def cascading_order(degrees: pd.DataFrame, classes: pd.Series) -> Plot:
     """The degree ratios against a perfect triangle's, and the two orders against each other."""
     figure, (left, right) = panels(2, 3.5)
-    n, k = len(degrees), np.arange(1, len(degrees) + 1)
-    shown = (np.isfinite(degrees.ratio) & (degrees.ratio > 0)).to_numpy()
-    left.plot(k / (n - k + 1), ranking_index(n), color=style.BLACK, label="perfect triangle")
-    ratios, index = degrees.ratio[shown], ranking_index(n)[shown]
-    left.scatter(ratios, index, 14, "none", edgecolors=style.BLUE, lw=0.6, label="sectors")
-    left.set(xscale="log", yscale="log", xlabel="Indegree / outdegree", ylabel="Ranking index")
-    style.log_ticks(left.xaxis, left.yaxis)
-    left.legend(loc="lower left")
+    _ranked_ratios(left, {"sectors": degrees.ratio})
     style.by_class(right, style.ranks(classes.index), style.ranks(degrees.index), classes)
     right.set(xlabel="Classification order", ylabel="Cascading order (1 = upstream)")
     right.invert_yaxis()
