@@ -122,13 +122,18 @@ def read_supply_use(wheel: ZipFile, year: int) -> SupplyUse:
         columns=["Demanda final", "Demanda total"]
     )
     final = {"household": demand.pop("Consumo das famílias"), "investment": demand.pop(INVESTMENT)}
+    exports = demand.filter(like="Exportação")
+    final |= {
+        "exports": exports.sum(axis=1),
+        "other": demand.drop(columns=exports.columns).sum(axis=1),
+    }
     income = read_by_industry(wheel, USE, year, "VA")
     labor = income.loc["Remunerações"]
     capital = income.loc["Valor adicionado bruto ( PIB )"] - labor
     return SupplyUse(
         supply=read_by_industry(wheel, SUPPLY, year, "producao"),
         use=read_by_industry(wheel, USE, year, "CI"),
-        final_demand=pd.DataFrame(final | {"other": demand.sum(axis=1)}),
+        final_demand=pd.DataFrame(final),
         value_added=pd.DataFrame({"labor": labor, "capital": capital}).T,
         imports=read_sheet(wheel, SUPPLY, year, "importacao").sum(axis=1),
         margins=valuation[["Margem de comércio", "Margem de transporte"]],

@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from cces.data.sources import brazil, japan, japan_wiod
+from cces.data.sources import brazil, japan, japan_wiod, us
 from cces.data.sources.klems import RENTALS
 from cces.data.tables import Tables
 from cces.errors import InputError
 
 _WITH_RENTALS = {"japan": japan.load_japan, "japan_wiod": japan_wiod.load_japan_wiod}
-_OTHERS = {"brazil": brazil.load_brazil}
+_OTHERS = {"us": us.load_us, "brazil": brazil.load_brazil}
 _AVAILABLE = {
     "japan": japan.available,
     "japan_wiod": japan_wiod.available,
+    "us": us.available,
     "brazil": lambda: True,
 }
 NAMES = tuple(_AVAILABLE)

@@ -14,7 +14,7 @@ FILES = Path(__file__).parent / "japan_files"
 YEARS = ["2005", "2011", "2015"]
 FACTORS = ["labor", "capital"]
 PREFIX = "check_japan_"
-PARSER_VERSION = 2  # raise this whenever a change here alters what `_parse` returns
+PARSER_VERSION = 3  # raise this whenever a change here alters what `_parse` returns
 
 VALUE_ADDED_ROWS = {
     **dict.fromkeys(["wage", "ssce", "othp"], "labor"),
@@ -24,7 +24,8 @@ FINAL_DEMAND_COLUMNS = {
     "hhco": "household",
     **dict.fromkeys(["invg", "invp"], "investment"),
     **dict.fromkeys(["ohcc", "npco", "govc", "gosc", "stck", "adjs"], "other"),
-    **dict.fromkeys(["expo", "expd", "impo", "impd", "imta", "imtx"], "other"),
+    **dict.fromkeys(["expo", "expd"], "exports"),
+    **dict.fromkeys(["impo", "impd", "imta", "imtx"], "imports"),
 }
 
 
@@ -100,7 +101,7 @@ def _bundled(name: str) -> pd.DataFrame:
 
 def _parse(paths: Paths) -> Frames:
     sectors = _bundled("sectors.csv")["sector"]
-    rows, columns = [*sectors, *FACTORS], [*sectors, *FINAL_DEMAND]
+    rows, columns = [*sectors, *FACTORS], [*sectors, *FINAL_DEMAND, "exports", "imports"]
     tables = {year: _read_table(paths[f"{PREFIX}{year}_basic_std.xlsx"]) for year in YEARS}
     return {year: _join(table, year).loc[rows, columns] for year, table in tables.items()}
 

@@ -11,7 +11,7 @@ from cces.data.tables import Tables
 
 FILE = "JPN_NIOT_nov16.csv"
 CONCORDANCE = bundled("japan", "wiod_sectors.csv")
-PARSER_VERSION = 1  # raise this whenever a change here alters what `_parse` returns
+PARSER_VERSION = 2  # raise this whenever a change here alters what `_parse` returns
 
 #: The exchange rates at which WIOD converted the tables.
 DOLLARS_PER_YEN = {
@@ -107,7 +107,13 @@ def _table(blocks: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
         blocks.loc[origin].groupby(groups, sort=False).sum() for origin in ("Domestic", "Imports")
     )
     uses, sectors = domestic + imported, domestic.index
-    table = uses[sectors].assign(household=uses["CONS_h"], investment=uses["GFCF"])
+    table = uses[sectors].assign(
+        household=uses["CONS_h"],
+        investment=uses["GFCF"],
+        other=uses[["CONS_np", "CONS_g", "INVEN"]].sum(axis=1),
+        exports=uses["EXP"],
+        imports=-imported.drop(columns="GO").sum(axis=1),
+    )
     output = blocks.loc["TOT"].loc["GO", sectors]
     table.loc["value added"] = output - uses[sectors].sum()
     return table

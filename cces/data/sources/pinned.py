@@ -12,6 +12,7 @@ from cces.data.sources.download import Source, cache_folder, obtain
 
 Frames = dict[str, pd.DataFrame]
 Paths = Mapping[str, Path]
+PARTS = ("values", "index", "columns")
 
 
 def bundled(dataset: str, file: str) -> Path:
@@ -31,19 +32,19 @@ def parsed(
     version: int,
     helped_by: Iterable[Path] = (),
 ) -> Frames:
-    """The frames of numbers that `parse` makes of the files, cached after the first call.
+    """The frames, of numbers or of text, that `parse` makes of the files. They are cached.
 
     The files are checked, or downloaded, every time. They are parsed again when they change,
     and when the parser's `version` or a file that it is `helped_by` does.
     """
     paths = {source.file: obtain(source) for source in sources}
-    key = hashlib.sha256(repr([version, *(source.sha256 for source in sources)]).encode())
+    key = hashlib.sha256(repr([PARTS, version, *(source.sha256 for source in sources)]).encode())
     for path in helped_by:
         key.update(path.read_bytes())
     place = cache_folder() / sources[0].dataset / f"parsed-{key.hexdigest()[:16]}.npz"
     arrays = cached_arrays(place, lambda: _as_arrays(parse(paths)))
     return {
-        name: pd.DataFrame(arrays[name], arrays[f"{name} rows"], arrays[f"{name} columns"])
+        name: pd.DataFrame(*(arrays[f"{name} {part}"] for part in PARTS))
         for name in arrays["names"].tolist()
     }
 
@@ -51,7 +52,5 @@ def parsed(
 def _as_arrays(frames: Frames) -> Arrays:
     arrays = {"names": np.array(list(frames))}
     for name, frame in frames.items():
-        arrays[name] = frame.to_numpy(float)
-        arrays[f"{name} rows"] = np.array(list(frame.index))
-        arrays[f"{name} columns"] = np.array(list(frame.columns))
+        arrays |= {f"{name} {part}": np.array(getattr(frame, part).tolist()) for part in PARTS}
     return arrays

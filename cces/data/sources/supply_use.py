@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cces.data import checks, labels, layout
+from cces.data import checks, labels, layout, trade
 from cces.data.cells import to_floats
 from cces.data.frames import from_frames
 from cces.data.labels import listing
 from cces.data.table import FACTORS, FINAL_DEMAND
 from cces.data.tables import Tables
 from cces.errors import TableError
+
+EXPORTS, IMPORTS = trade.COLUMNS["exports"], trade.COLUMNS["imports"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,12 +29,13 @@ class SupplyUse:
     use
         Intermediate use, imports included: products by industries.
     final_demand
-        Products by any of ``"household"``, ``"investment"`` and ``"other"``. Together they are
-        all final use, exports included and imports not deducted.
+        Products by any of ``"household"``, ``"investment"``, ``"exports"`` and ``"other"``.
+        Together they are all final use, with imports not deducted.
     value_added
         ``"labor"`` and ``"capital"`` by industries. A constant-price table may do without.
     imports
-        Imports by product.
+        Imports by product. With a column ``"exports"`` in `final_demand`, the tables keep both
+        sides of trade; without one, they keep only the imports.
     margins
         If use is at purchasers' prices: products by kinds of margin, such as trade and
         transport. The products that provide a margin are negative, so each column sums to 0.
@@ -61,14 +64,15 @@ def from_supply_use(
     Every buyer of a product pays the same rates of margin and tax on it. The margins become
     purchases from the products that provide them, and the taxes on an industry's inputs join its
     capital row. Each product's sales are then split among the industries that make it, by their
-    market shares. Imports are split alike and deducted from ``other``.
+    market shares, and so are its exports and imports. A product that is imported and not made
+    keeps its own row, as one of ``tables.imported``.
 
     Parameters
     ----------
     tables
         A ``SupplyUse`` for each date, in current prices.
     prices
-        Price indices: (industries, ``labor``, ``capital``) by dates.
+        Price indices: (industries, products only imported, ``labor``, ``capital``) by dates.
     constant_prices
         A ``SupplyUse`` for each date, all in the prices of one base year. It prices the rows
         that ``prices`` lacks.
@@ -83,8 +87,8 @@ def from_supply_use(
     Raises
     ------
     TableError
-        If labels do not match, supply and use do not balance, or a product is used but has no
-        domestic maker.
+        If labels do not match, supply and use do not balance, or a product is used but is
+        neither made nor imported.
     """
     current = _convert(tables, "The supply and use tables")
     constant = _convert(constant_prices or {}, "The constant-price supply and use tables")
@@ -92,14 +96,25 @@ def from_supply_use(
 
 
 def industry_table(parts: SupplyUse, where: str = "The supply and use tables") -> pd.DataFrame:
-    """One date's uncleaned table in the table format. Messages call the input `where`."""
+    """One date's uncleaned table in the table format. Messages call the input `where`.
+
+    Imports are negative. They have a column of their own if exports do, and else join ``other``.
+    """
+    table = _with_trade(parts, where)
+    if IMPORTS in table.columns and EXPORTS not in table.columns:
+        table["other"] += table.pop(IMPORTS)
+    return table.rename(columns={y: x for x, y in trade.COLUMNS.items() if x not in table.index})
+
+
+def _with_trade(parts: SupplyUse, where: str) -> pd.DataFrame:
     if not isinstance(parts, SupplyUse):
         raise TableError(f"{where} are a {type(parts).__name__}. Pass a SupplyUse.")
     supply = _numbers(parts.supply, f"{where}, supply")
     products, industries = list(supply.index), list(supply.columns)
     use = _numbers(parts.use, f"{where}, use", products, industries)
     final = _numbers(parts.final_demand, f"{where}, final demand", products)
-    final = _reserved(final.T, FINAL_DEMAND, f"{where}, final demand").T
+    final = _reserved(final.T, FINAL_DEMAND, f"{where}, final demand", ["exports"]).T
+    final = final.rename(columns=trade.COLUMNS)
     imports = _by_product(parts.imports, f"{where}, imports", products).sum(axis=1)
     margins = _by_product(parts.margins, f"{where}, margins", products)
     taxes = _by_product(parts.taxes, f"{where}, taxes", products).sum(axis=1)
@@ -108,15 +123,19 @@ def industry_table(parts: SupplyUse, where: str = "The supply and use tables") -
     offered = supply.sum(axis=1) + imports + margins.sum(axis=1) + taxes
     _require_equal(offered, uses.sum(axis=1), uses, where, _PRODUCT_BALANCE)
     basic, taxes_paid = _at_basic_prices(uses, margins, taxes, where)
-    basic["other"] -= imports
-    table = _sell_by_market_share(supply, basic, where)
+    if parts.imports is not None:
+        basic[IMPORTS] = -imports
+    table = _sell_by_market_share(supply, imports, basic, where)
     if parts.value_added is None:
         return table
     factors = _numbers(parts.value_added, f"{where}, value added", columns=industries)
     factors = _reserved(factors, FACTORS, f"{where}, value added")
     _require_equal(supply.sum(), use.sum() + factors.sum(), use, where, _INDUSTRY_BALANCE)
     factors.loc["capital"] += taxes_paid[industries]
-    return pd.concat([table, factors.loc[["labor", "capital"]]])
+    goods = table.index
+    return pd.concat(
+        [table, factors.loc[["labor", "capital"]].reindex(columns=goods, fill_value=0)]
+    )
 
 
 _PRODUCT_BALANCE = "output, imports, margins and taxes differ from intermediate and final use"
@@ -126,7 +145,7 @@ _INDUSTRY_BALANCE = "output differs from intermediate use and value added"
 def _convert(tables: Mapping[Any, SupplyUse], kind: str) -> dict[Any, pd.DataFrame]:
     if not isinstance(tables, Mapping):
         raise TableError(f"{kind} must be a dict from date to SupplyUse: {{2011: a, 2015: b}}.")
-    return {date: industry_table(parts, f"{kind} for {date}") for date, parts in tables.items()}
+    return {date: _with_trade(parts, f"{kind} for {date}") for date, parts in tables.items()}
 
 
 def _numbers(
@@ -163,12 +182,15 @@ def _by_product(
     return _numbers(values.to_frame() if isinstance(values, pd.Series) else values, where, products)
 
 
-def _reserved(frame: pd.DataFrame, words: list[str], where: str) -> pd.DataFrame:
-    """The frame with one row for each of the format's `words`, and no other."""
+def _reserved(
+    frame: pd.DataFrame, words: list[str], where: str, optional: Sequence[str] = ()
+) -> pd.DataFrame:
+    """The frame with one row for each of the format's `words`, `optional` ones, and no other."""
     frame = frame.rename(index=labels.strict_key)
-    if frame.index.has_duplicates or not set(frame.index) <= set(words):
-        raise TableError(f"{where}: found {listing(frame.index)}. Sum these into {listing(words)}.")
-    return frame.reindex(words, fill_value=0.0)
+    known = [*words, *optional]
+    if frame.index.has_duplicates or not set(frame.index) <= set(known):
+        raise TableError(f"{where}: found {listing(frame.index)}. Sum these into {listing(known)}.")
+    return frame.reindex([x for x in known if x in words or x in frame.index], fill_value=0.0)
 
 
 def _require_equal(
@@ -211,14 +233,19 @@ def _providers(margin: pd.Series, where: str) -> pd.Series:
     return provided / (provided.sum() or 1.0)
 
 
-def _sell_by_market_share(supply: pd.DataFrame, uses: pd.DataFrame, where: str) -> pd.DataFrame:
-    """Turn the product rows of `uses` into industry rows."""
+def _sell_by_market_share(
+    supply: pd.DataFrame, imports: pd.Series, uses: pd.DataFrame, where: str
+) -> pd.DataFrame:
+    """Turn the product rows of `uses` into industry rows. Products only imported keep theirs."""
     made = supply.sum(axis=1)
-    if len(foreign := made.index[(made <= 0) & uses.any(axis=1)]):
+    foreign = made.index[(made <= 0) & uses.any(axis=1)]
+    if unfit := [x for x in foreign if x in supply.columns or imports[x] <= 0]:
         raise TableError(
-            f"{where}: no industry makes {listing(foreign)}, though it is used (imports only?). "
-            "Merge it with a similar product."
+            f"{where}: no industry makes {listing(unfit)}, though it is used. If it is imported, "
+            "give its imports and a label that no industry has; else merge it with another one."
         )
     shares = supply.div(made.where(made > 0, 1.0), axis=0)
     # Not a matrix product: the last digits of one depend on the BLAS, and saved tables would too.
-    return pd.DataFrame({x: uses.mul(shares[x], axis=0).sum() for x in shares.columns}).T
+    sold = pd.DataFrame({x: uses.mul(shares[x], axis=0).sum() for x in shares.columns}).T
+    table = pd.concat([sold, uses.loc[foreign]])
+    return table.reindex(columns=table.index.union(table.columns, sort=False), fill_value=0.0)

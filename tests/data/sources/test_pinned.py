@@ -50,7 +50,7 @@ def test_the_cache_does_not_hide_a_bad_file(file):
         parsed(sources, parse, 1)
 
 
-@pytest.mark.parametrize(("dataset", "count"), [("japan", 6)])
+@pytest.mark.parametrize(("dataset", "count"), [("japan", 6), ("us", 3)])
 def test_every_address_names_a_commit_and_its_file(dataset, count):
     sources = pinned(dataset)
     assert len(sources) == count

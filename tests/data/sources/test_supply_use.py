@@ -107,7 +107,7 @@ def test_constant_price_tables_give_the_prices(parts):
         ("supply", lambda x: x.rename({"grain": "retail"}), "duplicate row labels: retail"),
         ("use", lambda x: x.astype(str).replace("5", "n/a"), "row retail, column farm"),
         ("taxes", lambda x: x.replace(20, np.inf), "taxes: row grain holds an infinite"),
-        ("final_demand", lambda x: x.rename(columns={"other": "exports"}), "exports"),
+        ("final_demand", lambda x: x.rename(columns={"other": "stocks"}), "stocks"),
         ("imports", lambda x: None, r"final use: grain \(160 against 200\)"),
         ("value_added", lambda x: x.drop("capital"), r"value added: farm \(80 against 55\)"),
         ("use", lambda x: x.to_numpy(), "Pass a pandas DataFrame"),
@@ -126,9 +126,35 @@ def test_a_margin_needs_a_provider(parts):
 
 
 def test_a_product_with_imports_only(parts):
-    bad = replace(parts, supply=parts.supply.mul([0, 1], axis=0), imports=parts.imports + [100, 0])
-    with pytest.raises(TableError, match="no industry makes grain"):
-        industry_table(bad)
+    def with_oil(frame, values):
+        return pd.concat([frame, pd.DataFrame([values], ["oil"], frame.columns)])
+
+    oil = SupplyUse(
+        with_oil(parts.supply, [0, 0]),
+        with_oil(parts.use, [3, 4]),
+        with_oil(parts.final_demand, [5, 0, 0]),
+        parts.value_added - np.array([[0, 0], [3, 4]]),
+        pd.Series({"grain": 40, "retail": 0, "oil": 12}),
+        with_oil(parts.margins, [0]),
+        pd.Series({"grain": 20, "retail": 0, "oil": 0}),
+    )
+    tables = from_supply_use({2000: oil})
+    assert (tables.sectors, tables.imported) == (INDUSTRIES, ["oil"])
+    assert tables[2000].flows.loc["oil"].tolist() == [3, 4]
+    assert tables[2000].imports.tolist() == pytest.approx([32, 8, 12])
+    with pytest.raises(TableError, match="no industry makes farm"):
+        industry_table(each(oil, lambda part: part.rename({"oil": "farm"})))
+
+
+def test_trade_is_kept_at_basic_prices_and_changes_nothing_else(parts):
+    traded = replace(parts, final_demand=parts.final_demand.rename(columns={"other": "Exports"}))
+    before, after = (from_supply_use({2000: x})[2000] for x in (parts, traded))
+    assert after.exports.tolist() == pytest.approx([0.8 * 21, 0.2 * 21 + 6])
+    assert after.imports.tolist() == before.imports.tolist() == pytest.approx([32, 8])
+    assert not before.exports.any()
+    pd.testing.assert_frame_equal(after.flows, before.flows)
+    pd.testing.assert_frame_equal(after.final_demand, before.final_demand)
+    assert industry_table(traded).loc["farm"].sum() == pytest.approx(80)
 
 
 def test_a_tax_on_a_product_without_use(parts):
