@@ -21,6 +21,17 @@ sector,2011,2015
 labor,100,104
 capital,100,99
 """
+# The same economy with its trade shown, and with oil, which is only imported.
+OPEN = """\
+sector,name,011,020,300,oil,household,investment,exports,imports,other
+011,Farming,1010.5,4000,0,0,4500.25,0,500,2000.25,0
+020,Milling,2000,3000,150,0,9000,5000,3000,2400,400
+300,Services,0,150,20,0,980,0,0,0,0
+oil,Crude oil,100,200,0,0,50,0,10,365,5
+labor,,3000,7000,600,,,,,,
+capital,,1900,5800,380,,,,,,
+"""
+OPEN_PRICES = PRICES + "oil,100,140\n"
 SECTORS = ["011", "020", "300"]
 FLOWS = [[1010.5, 4000, 0], [2000, 3000, 150], [0, 150, 20], [2000, 6000, 380], [3000, 7000, 600]]
 FINAL = [[4500.25, 0, -1500.25], [9000, 5000, 1000], [980, 0, 0]]

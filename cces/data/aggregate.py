@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from cces.data import labels
-from cces.data.assembly import assemble
+from cces.data import cleaning, labels, layout
 from cces.data.labels import listing
-from cces.data.table import FACTORS, AnyPanel, Panel
+from cces.data.table import FACTORS, AnyPanel, Panel, Table
 from cces.errors import TableError
 
 
@@ -20,65 +19,66 @@ def aggregate(
 ) -> AnyPanel:
     """The tables with their sectors summed into groups; see ``Tables.aggregate``."""
     groups = _groups(concordance, tables)
-    rows = pd.concat([groups, pd.Series(FACTORS, FACTORS)])
     base_prices = tables[tables.dates[-1] if base is None else base].prices
-    frames, prices = {}, {}
-    for date in tables.dates:
-        table = tables[date]
-        flows = _sum(_sum(table.flows, rows).T, groups).T
-        final = _sum(table.final_demand, groups).reindex(flows.index)
-        frames[date] = pd.concat([flows, final], axis=1)
-        index = table.prices / base_prices
-        real = table.output / index[groups.index]
-        prices[date] = pd.concat([_sum(table.output, groups) / _sum(real, groups), index[FACTORS]])
+    merged = {d: cleaning.clean(_merge(tables[d], groups, base_prices), d)[0] for d in tables}
+    last = merged[tables.dates[-1]]
+    sectors = list(last.flows.columns)
 
-    members = groups.groupby(groups, sort=False).transform("size")
-    inherited = dict(zip(groups[members == 1], tables.names[members == 1], strict=True))
-    by_class = tables[tables.dates[-1]].output.groupby([groups, tables.classes]).sum()
-    merged = assemble(
-        type(tables),
-        frames,
-        pd.DataFrame(prices),
-        names=inherited if names is None else _with_names(names, inherited),
-        classes=dict(by_class.groupby(level=0).idxmax().tolist()),
+    alone = groups[~groups.duplicated(keep=False)]
+    own = dict(tables.names) | dict(tables.imported_names)
+    called = {group: group for group in groups} | {alone[code]: own[code] for code in alone.index}
+    called |= layout.concorded({} if names is None else names, list(called))
+    output = tables[tables.dates[-1]].output
+    by_class = output.groupby([groups[tables.sectors], tables.classes]).sum()
+    return type(tables)(
+        merged,
+        names=pd.Series(called)[sectors],
+        imported_names=pd.Series(called)[last.imported],
+        classes=pd.Series(dict(by_class.groupby(level=0).idxmax().tolist()))[sectors],
+        adjustments=tables.adjustments.copy(),
+        balance=tables.balance.copy(),
         title=tables.title,
         unit=tables.unit,
         default_dates=tables.default_dates,
+        has_prices=tables.has_prices,
     )
-    merged.adjustments, merged.balance = tables.adjustments.copy(), tables.balance.copy()
-    return merged
+
+
+def _merge(table: Table, groups: pd.Series, base_prices: pd.Series) -> Table:
+    """One date's table by group. Groups with a sector in them come first, as sectors do."""
+    rows, made = pd.concat([groups, pd.Series(FACTORS, FACTORS)]), groups[table.flows.columns]
+    index = table.prices / base_prices
+    # Prices are weighted by output or, in a group that has none, by imports; failing that, equally.
+    weights = table.output.reindex(groups.index, fill_value=0.0)
+    for fallback in (table.imports, 1.0):
+        weights = weights.where(weights.groupby(groups).transform("sum") > 0, fallback)
+    prices = _sum(weights, groups) / _sum(weights / index[groups.index], groups)
+    return Table(
+        _sum(_sum(table.flows, rows).T, made).T,
+        _sum(table.final_demand, groups),
+        pd.concat([prices, index[FACTORS]]),
+        None if table.trade is None else _sum(table.trade, groups),
+    )
 
 
 def _sum(values: Any, groups: pd.Series) -> Any:
     return values.groupby(groups, sort=False).sum()
 
 
-def _with_names(names: pd.Series | Mapping[Any, str], inherited: dict[str, str]) -> dict[str, str]:
-    given = {labels.text(code): name for code, name in names.items()}
-    return given | {code: name for code, name in inherited.items() if code not in given}
-
-
 def _groups(concordance: pd.Series | Mapping[Any, Any], tables: Panel) -> pd.Series:
-    """Each sector's group, in the tables' order. Codes match as they do between files."""
-    if not isinstance(concordance, pd.Series | Mapping):
+    """Each good's group, in the tables' order. An imported good without one stays as it is."""
+    goods = tables.sectors + tables.imported
+    given = layout.concorded(concordance, goods)
+    if absent := [code for code in tables.sectors if code not in given]:
         raise TableError(
-            "The concordance must be a dict or a Series from sector to group. From a DataFrame, "
-            'take frame.set_index("sector")["group"].'
+            f"The concordance has no group for {listing(absent)}. Give every sector one; a sector "
+            "that stays as it is maps to its own code."
         )
-    key = labels.choose_key([tables.sectors, concordance.keys()])
-    pairs = {(key(code), labels.text(group)) for code, group in concordance.items()}
-    labels.require_unique(sorted(code for code, _ in pairs), "The concordance", "sector")
-    group_of = dict(pairs)
-    groups = pd.Series({code: group_of.get(key(code), "") for code in tables.sectors})
-    if (groups == "").any():
-        raise TableError(
-            f"The concordance has no group for {listing(groups.index[groups == ''])}. Give every "
-            "sector one; a sector that stays as it is maps to its own code."
-        )
+    groups = pd.Series({code: given.get(code, code) for code in goods})
+    keys = {group: labels.strict_key(group) for group in groups.unique()}
+    labels.require_unique(list(keys.values()), "The concordance", "group")
     if taken := [
-        x
-        for x in groups.unique()
-        if labels.strict_key(x) in labels.RESERVED or labels.TOTAL.fullmatch(labels.strict_key(x))
+        x for x, key in keys.items() if key in labels.RESERVED or labels.TOTAL.fullmatch(key)
     ]:
         raise TableError(
             f"The concordance names a group {listing(taken)}, a word that the table format "

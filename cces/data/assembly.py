@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cces.arguments import finite
-from cces.data import checks, cleaning, labels, layout, trade
+from cces.data import checks, cleaning, labels, layout, plausibility, trade
 from cces.data import prices as pricing
 from cces.data.labels import listing
 from cces.data.table import FACTORS, AnyPanel, Table
@@ -34,14 +34,16 @@ def assemble(
     chain: bool = False,
 ) -> AnyPanel:
     """Check and clean the frames, and return them as a `kind`. See `from_frames`."""
-    if price_concordance is not None or chain:
-        raise InputError("price_concordance and chain are not supported.")
     tolerance = _tolerance(tolerance)
     current, where = _by_date(tables, "The table")
     constant, where_real = _by_date(constant_prices or {}, "The constant-price table")
     where_prices = labels.source(prices, "The price table")
-    prices = None if prices is None else layout.with_label_index(prices, where_prices)
-    dates = _dates(current, constant, prices, where)
+    if prices is not None:
+        prices = pricing.oriented(layout.with_label_index(prices, where_prices), current)
+    elif price_concordance is not None:
+        raise InputError("price_concordance chooses among the rows of prices. Give prices too.")
+    dates = _dates(current, prices)
+    _require_constant_dates(dates, list(constant), chain)
 
     codes = layout.Codes([*(current[date] for date in dates), *constant.values()], prices)
     current = {date: _relabel(current[date], codes, where[date], True) for date in dates}
@@ -56,26 +58,29 @@ def assemble(
     made, imported = _sort_goods(raw, where, changes)
     raw = {date: trade.select(table, made, imported) for date, table in raw.items()}
     kept, has_prices = made + imported, prices is not None or bool(constant)
-    if prices is not None:
-        prices = prices.drop(index=list(set(sectors) - set(kept)), errors="ignore")
-        prices = pricing.given(prices, dates, kept + FACTORS, where_prices)
-    implied = {
-        date: pricing.deflators(raw[date], layout.arrange(constant[date], kept, where_real[date]))
-        for date in (dates if constant else [])
-    }
-    indices = pd.DataFrame(1.0, kept + FACTORS, dates)
+    named_goods = _describe("name", names, described, codes, pd.Series(sectors, sectors))
+
     if has_prices:
-        indices = pricing.combine(prices, implied, kept + FACTORS, where_prices, where_real)
-    named_goods = _describe("name", names, described, codes, pd.Series(kept, kept))
+        stated, unused = _stated(prices, dates, named_goods, kept, price_concordance, where_prices)
+        implied = _implied(raw, constant, where_real, chain)
+        indices = pricing.combine(stated, implied, raw[dates[-1]], unused, where_prices, where_real)
+        if unused:
+            _notice(f"{where_prices}: left out {listing(unused)} (no such sector).")
+        indices = _with_import_prices(indices, raw[dates[-1]], where_prices)
+        raw = {date: replace(raw[date], prices=indices[date].rename(None)) for date in dates}
+    balance = _balance(raw, current)
+    cleaned = {date: _clean(raw.pop(date), date, where[date], changes[date]) for date in dates}
+    for doubt in plausibility.between_dates(cleaned, has_prices):
+        _notice(f"{title}: {doubt}")
 
     return kind(
-        {d: _clean(replace(raw[d], prices=indices[d]), d, where[d], changes[d]) for d in dates},
+        cleaned,
         names=named_goods[made],
         imported_names=named_goods[imported],
         has_prices=has_prices,
         classes=_describe("class", classes, described, codes, pd.Series("all", made)),
         adjustments=cleaning.record(entry for date in dates for entry in changes[date]),
-        balance=_balance(raw, current),
+        balance=balance,
         title=title,
         unit=unit,
         default_dates=_default_dates(default_dates, dates, title),
@@ -102,21 +107,22 @@ def _by_date(
     return {d: layout.with_label_index(frame, where[d]) for d, frame in frames.items()}, where
 
 
-def _dates(
-    current: Mapping[str, pd.DataFrame],
-    constant: Mapping[str, pd.DataFrame],
-    prices: pd.DataFrame | None,
-    where: Mapping[str, str],
-) -> list[str]:
+def _require_constant_dates(dates: list[str], constant: list[str], chain: bool) -> None:
+    if chain and not constant:
+        raise InputError("chain needs tables in the previous date's prices: give constant_prices.")
+    needed = dates[1:] if chain and dates[0] not in constant else dates
+    if constant and (gaps := layout.difference(needed, constant, "current only", "constant only")):
+        raise TableError(
+            f"The current-price and constant-price tables have other dates ({'; '.join(gaps)}). "
+            "Give both for every date; in the base year they are the same table. Tables in the "
+            "previous date's prices need chain=True (--chain), and none for the first date."
+        )
+
+
+def _dates(current: Mapping[str, pd.DataFrame], prices: pd.DataFrame | None) -> list[str]:
     """The dates: years in order of time, other labels in the order of the price columns."""
     if not current:
         raise TableError("There is no table. Give one for each date: {2011: a, 2015: b}.")
-    gaps = layout.difference(list(current), list(constant), "current only", "constant only")
-    if constant and gaps:
-        raise TableError(
-            f"The current-price and constant-price tables have other dates ({'; '.join(gaps)}). "
-            "Give both for every date; in the base year they are the same table."
-        )
     if all(YEAR.fullmatch(date) for date in current):
         return sorted(current)
     columns = [] if prices is None else prices.columns
@@ -125,6 +131,7 @@ def _dates(
 
 
 def _relabel(table: pd.DataFrame, codes: layout.Codes, where: str, factors: bool) -> pd.DataFrame:
+    layout.require_free_codes(table, where)
     table = codes.relabel(codes.relabel(table, where, axis=0), where, axis=1)
     table = table.set_axis(trade.column_labels(table), axis=1)
     labels.require_unique(list(table.columns), where, "column")
@@ -149,6 +156,8 @@ def _split(
             cells = [f"row {x[1]} in column {x[2]} ({x[-1]})" for x in changes[date][:4]]
             more = ", and more: see the adjustments" if len(changes[date]) > 4 else ""
             _notice(f"{where[date]}: read as zero: {listing(cells)}{more}.")
+        for doubt in plausibility.coefficients(tables[date], where[date]):
+            _notice(doubt)
         checks.require_costs(tables[date], where[date])
         checks.require_balance(tables[date], where[date], tolerance)
     return tables, changes
@@ -165,11 +174,71 @@ def _sort_goods(
         for date in tables:
             changes[date] += [(date, code, code, 0.0, 0.0, reason) for code in idle]
     goods = next(iter(tables.values())).flows.columns
-    return list(goods.drop(unmade)), [code for code in unmade if code not in idle]
+    imported = [code for code in unmade if code not in idle]
+    if guessed := [x for x in imported if not any(t.imports[x] for t in tables.values())]:
+        _notice(
+            f"Read {listing(guessed)} as only imported: bought, but with no output in "
+            f"{listing(tables)}. If that is wrong, fill in the column of costs."
+        )
+    return list(goods.drop(unmade)), imported
+
+
+def _stated(
+    prices: pd.DataFrame | None,
+    dates: list[str],
+    names: pd.Series,
+    kept: list[str],
+    concordance: pd.Series | Mapping[Any, Any] | None,
+    where: str,
+) -> tuple[pd.DataFrame | None, list[str]]:
+    """The given prices of the `kept` goods and the factors, and the rows that price nothing."""
+    if prices is None:
+        return None, []
+    rows = pricing.match_rows(prices, names, concordance, where)
+    used = {code: rows[code] for code in kept + FACTORS if code in rows}
+    unused = list(prices.index.difference(list(rows.values()), sort=False))
+    return pricing.given(prices, dates, used, where), unused
+
+
+def _implied(
+    tables: Mapping[str, Table],
+    constant: Mapping[str, pd.DataFrame],
+    where: Mapping[str, str],
+    chain: bool,
+) -> pd.DataFrame | None:
+    """The prices that the constant-price tables imply, if there are any."""
+    if not constant:
+        return None
+    dates, ratios = list(tables), {}
+    for date in filter(constant.__contains__, dates):
+        real = layout.arrange(constant[date], list(tables[date].final_demand.index), where[date])
+        ratios[date] = pricing.deflators(tables[date], real, where[date])
+    if not chain:
+        return pd.DataFrame(ratios)
+    if all(map(YEAR.fullmatch, dates)) and int(dates[-1]) - int(dates[0]) >= len(dates):
+        _notice(
+            f"Chained the prices over {listing(dates)}, which skip years. That is right only if "
+            "each table is in the prices of the date before it. Tables in the previous year's "
+            "prices must be given for every year."
+        )
+    return pricing.chained(pd.DataFrame(ratios), dates)
+
+
+def _with_import_prices(prices: pd.DataFrame, last: Table, where: str) -> pd.DataFrame:
+    """Prices for every row of `last`. An imported good without any follows the sectors' mean."""
+    unpriced = [good for good in last.imported if good not in prices.index]
+    prices = prices.reindex(last.flows.index)
+    if unpriced:
+        prices.loc[unpriced] = pricing.mean_price(prices, last.output).to_numpy()
+        _notice(
+            f"{where}: no prices for {listing(unpriced)}, only imported, so the mean of the "
+            "sectors' prices stands in. Add a row with an import price index to do better."
+        )
+    return prices
 
 
 def _clean(table: Table, date: str, where: str, changes: list[tuple]) -> Table:
-    table, cleaned = cleaning.clean(replace(table, prices=table.prices.rename(None)), date)
+    table, cleaned = cleaning.clean(table, date)
     changes += cleaned
     checks.require_primary_inputs(table, where)
     return table

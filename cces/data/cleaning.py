@@ -35,9 +35,9 @@ def split(
     unsaid = missing & missing.all(axis=0, where=values != 0) & (np.arange(len(values.T)) < n)
     unsaid[rows.isin(lone), n:] = True
     outside[n:, n:] = values[n:, n:] != 0
-    columns = [x.removeprefix("trade:") for x in numbers.columns]
+    goods, columns = list(rows), [x.removeprefix("trade:") for x in numbers.columns]
     changes = [
-        (date, rows[i], columns[j], values[i, j], 0.0, reason)
+        (date, goods[i], columns[j], values[i, j], 0.0, reason)
         for cells, reason in [
             (missing & ~unsaid, "missing value"),
             (outside, "factor sold to final demand"),

@@ -1,7 +1,8 @@
 """Lay every date's table out alike, by label: sectors first, then factors and final demand."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -119,6 +120,35 @@ def common_sectors(tables: dict[str, pd.DataFrame], prices: pd.DataFrame | None)
     if prices is not None and set(sectors_in(prices.index)) == set(sectors):
         axes.append(prices.index)
     return list(Counter(tuple(sectors_in(axis)) for axis in axes).most_common(1)[0][0])
+
+
+def concorded(
+    concordance: pd.Series | Mapping[Any, Any], codes: Iterable[str], kind: str = ""
+) -> dict[str, str]:
+    """The group of each of `codes` that has one. Codes match as they do between files."""
+    if not isinstance(concordance, pd.Series | Mapping):
+        raise TableError(
+            f"The {kind}concordance must be a dict or a Series from sector to group. From a "
+            'DataFrame, take frame.set_index("sector")["group"].'
+        )
+    key = labels.choose_key([codes, concordance.keys()])
+    pairs = {(key(code), labels.text(group)) for code, group in concordance.items()}
+    labels.require_unique(sorted(code for code, _ in pairs), f"The {kind}concordance", "sector")
+    group_of = dict(pairs)
+    return {code: group_of[key(code)] for code in codes if group_of.get(key(code))}
+
+
+def require_free_codes(table: pd.DataFrame, where: str) -> None:
+    """Refuse a sector that is called by one of the format's own words."""
+    if any(labels.strict_key(x) in FACTORS for x in table.columns):
+        return  # transposed, which `require_layout` says
+    words = {*FINAL_DEMAND, *TEXT_COLUMNS} & set(map(labels.strict_key, table.columns))
+    if taken := [labels.text(x) for x in table.index if labels.strict_key(x) in words]:
+        raise TableError(
+            f"{where}: a sector is called {listing(taken)}, but in any letter case that is a "
+            f"reserved word, the label of a column that is no sector. Rename the sector in its "
+            f"row, its column and the prices, for example to {taken[0]}_sector."
+        )
 
 
 def arrange(table: pd.DataFrame, sectors: list[str], where: str) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from cces.data import trade
 from cces.data.formats.write import write_csv, write_folder
 from cces.data.labels import listing, strict_key
 from cces.data.table import Panel
@@ -22,8 +23,9 @@ def save(tables: Panel, path: str | Path) -> None:
             "Use short labels of letters, digits and hyphens, such as 2011 or 2011-Q1."
         )
     sheets = {date: _as_frame(tables, date).reset_index() for date in tables.dates}
-    prices = pd.DataFrame({date: tables[date].prices for date in tables.dates})
-    sheets["prices"] = prices.loc[_rows(tables)].rename_axis("sector").reset_index()
+    if tables.has_prices:
+        prices = pd.DataFrame({date: tables[date].prices for date in tables.dates})
+        sheets["prices"] = prices.loc[_rows(tables)].rename_axis("sector").reset_index()
     sheets["about"] = _about(tables)
     if len(tables.adjustments):
         sheets["adjustments"] = tables.adjustments
@@ -40,10 +42,17 @@ def save(tables: Panel, path: str | Path) -> None:
 def _as_frame(tables: Panel, date: str) -> pd.DataFrame:
     """One date's table, laid out as in its file."""
     table = tables[date]
-    texts = {"name": tables.names, "class": tables.classes}
+    texts = {
+        "name": pd.Series(dict(tables.names) | dict(tables.imported_names)),
+        "class": tables.classes,
+    }
     if (tables.classes == "all").all():
         del texts["class"]
-    frame = pd.concat([pd.DataFrame(texts), table.flows, table.final_demand], axis=1)
+    unmade = pd.DataFrame(0.0, table.flows.index, table.imported)
+    final = table.final_demand if table.trade is None else trade.in_columns(table)
+    if not any(strict_key(code) in trade.COLUMNS for code in table.flows.index):
+        final = final.rename(columns={label: word for word, label in trade.COLUMNS.items()})
+    frame = pd.concat([pd.DataFrame(texts), table.flows, unmade, final], axis=1)
     return frame.loc[_rows(tables)].rename_axis("sector")
 
 
@@ -55,16 +64,20 @@ def _without_idle_decimals(sheet: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rows(tables: Panel) -> list[str]:
-    return [*tables.sectors, "labor", "capital"]
+    return [*tables.sectors, *tables.imported, "labor", "capital"]
 
 
 def _about(tables: Panel) -> pd.DataFrame:
     about = {"title": tables.title, "unit": tables.unit}
+    if not tables.has_prices:
+        about["dates"] = DATE_SEPARATOR.join(tables.dates)
     if tables.default_dates:
         about["default_dates"] = DATE_SEPARATOR.join(tables.default_dates)
     return pd.DataFrame(about.items(), columns=["key", "value"])
 
 
 def _can_name_sheet(date: str) -> bool:
-    taken = re.fullmatch(r"prices|about|adjustments|.*[ _-]constant", strict_key(date))
+    taken = re.fullmatch(
+        r"prices|about|adjustments|roles|price_concordance|.*[ _-]constant", strict_key(date)
+    )
     return bool(SHEET_NAME.fullmatch(date)) and not taken

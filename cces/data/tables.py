@@ -12,7 +12,7 @@ from cces.data.table import Panel
 
 
 class Tables(Panel):
-    """Checked and cleaned tables of one economy at two or more dates.
+    """Checked and cleaned tables of one economy at one or more dates.
 
     Make them with ``load`` or ``from_frames``. ``tables[date]`` is a copy of one date's `Table`.
 
@@ -20,12 +20,19 @@ class Tables(Panel):
     ----------
     names, classes
         Each sector's name (by default its code) and its group in figures (by default ``"all"``).
+    imported, imported_names
+        The goods that are only imported, which are not among the sectors, and their names.
+    has_prices
+        False if the tables came without prices. All prices are then 1.
     adjustments
         Every cell that cleaning changed: ``date``, ``row``, ``column``, ``before``, ``after``
         and ``reason``.
     balance
         For each date, the ``sector`` whose ``row_total`` and ``column_total`` differed most for
         its size before cleaning, with the ``gap`` (row less column) and the ``relative_gap``.
+        ``tested`` is false for a table without ``other``, whose rows balance by construction.
+    reading
+        How the rows and columns that are not sectors were read.
     title, unit
         What reports call the tables and their money unit.
     default_dates
@@ -41,14 +48,16 @@ class Tables(Panel):
     ) -> "Tables":
         """Merge sectors into groups.
 
-        Flows are summed. A group's price is its nominal output over its real output, the sum of
-        its members' outputs in the prices of ``base``. Its class is the one with most of its
-        output. ``adjustments`` and ``balance`` still describe the original sectors.
+        Flows and trade are summed. A group's price is its nominal output over its real output,
+        the sum of its members' outputs in the prices of ``base``. Its class is the one with most of
+        its output. ``adjustments`` and ``balance`` still describe the original sectors.
 
         Parameters
         ----------
         concordance
-            The group of every sector, by sector code.
+            The group of every sector, by sector code. A good that is only imported stays as it
+            is if left out. It may join a sector's group, or form one with other such goods,
+            whose price is then weighted by imports.
         names
             The groups' names, by group code.
         base

@@ -41,6 +41,25 @@ def unsigned(final: pd.DataFrame, where: str) -> pd.DataFrame:
     return trade
 
 
+def signed(trade: pd.DataFrame) -> pd.DataFrame:
+    """Exports and imports as final demand under the labels of `COLUMNS`: imports are negative."""
+    return (trade * [1.0, -1.0] + 0.0).rename(columns=COLUMNS)
+
+
+def both_ways(table: Table) -> pd.DataFrame:
+    """The table's trade; zeros if it is not known."""
+    return pd.concat([table.exports, table.imports], axis=1)
+
+
+def in_columns(table: Table) -> pd.DataFrame:
+    """Final demand as a file holds it: trade in columns of its own, and ``other`` the rest."""
+    final = table.final_demand
+    rest = final["other"] - net_exports(table)
+    return pd.concat(
+        [final.drop(columns="other"), signed(both_ways(table)), rest.rename("other")], axis=1
+    )
+
+
 def net_exports(table: Table) -> pd.Series:
     """Exports less imports: the part of ``other`` that a file keeps in columns of its own."""
     return table.exports - table.imports
@@ -61,7 +80,7 @@ def select(table: Table, sectors: list[str], imported: list[str]) -> Table:
         table.flows.loc[goods + FACTORS, sectors],
         table.final_demand.loc[goods],
         table.prices[goods + FACTORS],
-        pd.concat([table.exports, table.imports], axis=1).loc[goods] if known else None,
+        both_ways(table).loc[goods] if known else None,
     )
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sample_tables import PRICES, frame
+from sample_tables import OPEN, OPEN_PRICES, PRICES, frame
 
 from cces.data import from_frames
 from cces.errors import TableError
@@ -51,3 +51,20 @@ def test_a_concordance_read_by_pandas_has_lost_its_zeros():
 def test_a_faulty_concordance(concordance, message):
     with pytest.raises(TableError, match=message):
         sample().aggregate(concordance)
+
+
+def test_an_imported_good_stays_or_joins_a_sector():
+    tables = from_frames({2011: frame(OPEN), 2015: frame(OPEN)}, frame(OPEN_PRICES))
+    apart, joined = tables.aggregate(GROUPS), tables.aggregate(GROUPS | {"oil": "goods"})
+    assert dict(apart.imported_names) == {"oil": "Crude oil"} and joined.imported == []
+    np.testing.assert_array_equal(apart[2011].trade, [[3500, 4400.25], [0, 0], [10, 365]])
+    np.testing.assert_array_equal(joined[2011].trade, [[3510, 4765.25], [0, 0]])
+    assert apart[2011].prices["oil"] == pytest.approx(100 / 140)
+    assert joined[2011].flows.loc["goods", "goods"] == 10010.5 + 300
+    assert joined[2011].prices["goods"] == pytest.approx(apart[2011].prices["goods"])
+
+
+def test_one_date_without_prices():
+    merged = from_frames({2011: frame()}).aggregate(GROUPS)
+    assert not merged.has_prices and (merged[2011].prices == 1).all()
+    assert merged[2011].trade is None

@@ -4,7 +4,7 @@ import pytest
 from sample_tables import FLOWS, PRICES, SECTORS, TABLE, frame, write
 
 from cces.data import from_frames, load
-from cces.errors import CcesWarning, TableError
+from cces.errors import CcesWarning, InputError, TableError
 
 
 def with_sectors(*codes):
@@ -82,3 +82,34 @@ def test_primary_inputs_may_be_reached_through_suppliers():
     table.loc["011", "b"] = table.loc["b", "a"] = 5.0
     tables = from_frames({2011: table, 2015: table}, frame(PRICES + "a,1,2\nb,1,2\n"))
     assert tables[2011].shares.loc["b", "a"] == 1
+
+
+def test_a_real_imbalance_passes_with_the_tolerance_that_the_error_names():
+    table = frame(TABLE.replace("980", "987"))
+    with pytest.raises(TableError, match=r"accept it with tolerance=0\.007 ") as error:
+        from_frames({2011: table})
+    assert "remove" not in str(error.value)
+    tables = from_frames({2011: table}, tolerance=0.007)
+    assert tables.adjustments[["row", "column", "after"]].values.tolist() == [["300", "other", -7]]
+    with pytest.raises(InputError, match="0.02 for 2%"):
+        from_frames({2011: table}, tolerance=2)
+
+
+def test_splitting_value_added_does_not_end_the_allowance_for_rounding():
+    table = pd.DataFrame(
+        {"a": [0.4, 0.3, 0.8617, 0.5383], "b": [0.2, 50.1, 30.0, 20.0], "other": [1.7, 49.9, 0, 0]},
+        ["a", "b", "labor", "capital"],
+    )
+    assert from_frames({2011: table}).balance.loc["2011", "gap"] == pytest.approx(0.2)
+
+
+def test_the_balance_says_whether_anything_was_tested():
+    tables = from_frames({2011: frame(), 2015: frame().drop(columns="other")})
+    assert list(tables.balance["tested"]) == [True, False]
+
+
+@pytest.mark.parametrize("absent", [[], ["other"]])
+def test_a_sector_called_other_is_told_that_the_word_is_reserved(absent):
+    table = frame().drop(columns=absent).rename(index={"300": "Other"}, columns={"300": "Other"})
+    with pytest.raises(TableError, match="a sector is called Other.*reserved word.*Other_sector"):
+        from_frames({2011: table})

@@ -4,9 +4,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from sample_tables import PRICES, assert_is_sample, frame, write
+from sample_tables import OPEN, OPEN_PRICES, PRICES, TABLE, assert_is_sample, frame, write
 
-from cces.data import from_frames, load
+from cces.data import from_frames, load, trade
 from cces.errors import InputError
 
 NAMES = ["=cmd()", "+x", "-x", "@x", "'=x", "-", "NA", "007", "#N/A", 'a;=b,"c"\nd', "農業"]
@@ -27,7 +27,7 @@ def awkward():
             d: pd.DataFrame(rng.random((13, 11)) / 3 - np.eye(13, 11) / 4, rows, codes)
             for d in dates
         },
-        pd.DataFrame(rng.lognormal(0, 9, (13, 3)), rows, dates),
+        pd.DataFrame(rng.lognormal(0, 9, (13, 1)) * rng.lognormal(0, 0.1, (13, 3)), rows, dates),
         names=dict(zip(codes, NAMES, strict=True)),
         classes={"010": "primary"},
         title="=Ruritania; all, revised",
@@ -99,3 +99,37 @@ def test_a_name_that_no_workbook_can_hold(tmp_path):
     with pytest.raises(InputError, match="control character"):
         tables.save(tmp_path / "out.xlsx")
     assert not list(tmp_path.iterdir())
+
+
+@both_forms
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("dates", "priced", "renamed"),
+    [
+        (["2011", "2015"], True, {}),
+        (["2011"], True, {"300": "imports", "020": "Exports"}),
+        (["later", "before"], False, {"oil": "imports"}),
+        (["2011"], False, {}),
+    ],
+)
+def test_trade_imported_goods_and_missing_prices_come_back(tmp_path, name, dates, priced, renamed):
+    table = frame(OPEN).drop(columns="other").rename(columns=trade.COLUMNS)
+    table.iloc[:, 1:] *= np.random.default_rng(1).uniform(0.9, 1.1, table.iloc[:, 1:].shape)
+    prices = frame(OPEN_PRICES).rename(renamed) if priced else None
+    tables = from_frames(dict.fromkeys(dates, table.rename(index=renamed, columns=renamed)), prices)
+    for saved in (tables, tables.aggregate(dict(zip(tables.sectors, "aab", strict=True)))):
+        saved.save(tmp_path / name)
+        loaded = load(tmp_path / name)
+        assert (loaded.dates, loaded.has_prices) == (dates, priced)
+        assert dict(loaded.imported_names) == dict(saved.imported_names) != {}
+        assert loaded.adjustments.equals(saved.adjustments)
+        for date in dates:
+            for part in ["flows", "final_demand", "prices", "trade"]:
+                assert getattr(loaded[date], part).equals(getattr(saved[date], part))
+
+
+def test_tables_without_the_additions_are_saved_in_the_first_format(tmp_path):
+    sample().save(tmp_path)
+    header, *_ = (tmp_path / "2011.csv").read_text("utf-8-sig").splitlines()
+    assert header.replace('="', "").replace('"', "") == TABLE.splitlines()[0]
+    assert list(pd.read_csv(tmp_path / "about.csv")["key"]) == ["title", "unit"]

@@ -1,6 +1,8 @@
+import pickle
+
 import numpy as np
 import pytest
-from sample_tables import FINAL, FLOWS, PRICES, assert_is_sample, frame
+from sample_tables import FINAL, FLOWS, OPEN, OPEN_PRICES, PRICES, assert_is_sample, frame
 
 from cces.data import from_frames
 from cces.errors import InputError, TableError
@@ -25,3 +27,32 @@ def test_dates_are_looked_up_as_copies():
         tables[2012]
     with pytest.raises(InputError, match="at least one"):
         tables.mean([])
+
+
+def test_the_mean_covers_trade_and_imported_goods():
+    table = frame(OPEN).drop(columns="name")
+    mean = from_frames({2011: table, 2015: 3 * table}, frame(OPEN_PRICES)).mean([2011, 2015])
+    assert (mean.imported, mean.imports["oil"], mean.prices["oil"]) == (["oil"], 730, 120)
+
+
+@pytest.mark.parametrize(
+    ("dates", "prices", "lacking"),
+    [([2011], frame(PRICES), "a second date"), ([2011, 2015], None, "prices")],
+)
+def test_what_needs_more_says_so(dates, prices, lacking):
+    tables = from_frames(dict.fromkeys(dates, frame()), prices)
+    with pytest.raises(TableError, match=f"Calibration .* lacks {lacking}. .*cces.nested"):
+        tables.require_prices("Calibration")
+
+
+def test_tables_pickled_before_trade_existed_still_work():
+    old = from_frames({2011: frame(), 2015: frame()}, frame(PRICES))
+    old.balance = old.balance.drop(columns="tested")
+    for name in ["has_prices", "imported_names", "reading"]:
+        vars(old).pop(name, None)
+    for table in vars(old)["_tables"].values():
+        del vars(table)["trade"]
+    tables = pickle.loads(pickle.dumps(old))
+    assert_is_sample(tables)
+    assert tables.aggregate(dict.fromkeys(tables.sectors, "all"))[2015].imports["all"] == 0
+    assert tables.has_prices and tables.imported == [] and not tables.balance["tested"].any()

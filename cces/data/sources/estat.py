@@ -35,7 +35,8 @@ def read_estat(
     Each year has a nominal sheet (名目) and, but for the last, a real one (実質) in the last
     year's prices. A sector's price is its nominal over its real output. At the basic level, rows
     are summed into their column's sector, columns that share a row are merged, and scrap rows
-    join their parent goods.
+    join their parent goods. Rows that hold only zeros are ignored. Imports include their duties
+    and taxes; a good that is only imported is priced by its nominal over its real imports.
 
     Parameters
     ----------
@@ -137,4 +138,8 @@ def _deflator(nominal: Matrix, real: Matrix) -> pd.Series:
             f"{real.table.attrs['cces_source']} and its nominal sheet differ in the sectors "
             f"{listing(odd)}. Both must use one classification."
         )
-    return nominal.output / real.output[nominal.output.index]
+    goods = nominal.output.index
+    prices = nominal.output / real.output[goods]
+    if "imports" in nominal.table and "imports" in real.table:
+        prices = prices.fillna(nominal.table["imports"] / real.table["imports"])
+    return prices

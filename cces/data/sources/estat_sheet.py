@@ -1,14 +1,16 @@
 """One matrix of an e-Stat workbook: read it, verify its totals, and make it square."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from cces.data import checks, labels
-from cces.data.cells import to_floats
+from cces.data.cells import number, to_floats
 from cces.data.formats.sheets import Sheet
 from cces.data.labels import listing
 from cces.errors import TableError
@@ -27,7 +29,9 @@ ROWS = {
 COLUMNS = {
     "721": "household",
     **dict.fromkeys(["741", "751"], "investment"),
-    **dict.fromkeys(["711", "731", "732", "761", "771", "801", "841", "851", "861"], "other"),
+    **dict.fromkeys(["711", "731", "732", "761", "771"], "other"),
+    "801": "exports",
+    **dict.fromkeys(["841", "851", "861"], "imports"),
     **dict.fromkeys(["780", "790", "810", "820", "830", "870", "880"], "subtotal"),
     **{total: total for total in (INTERMEDIATE, OUTPUT)},
 }
@@ -52,8 +56,8 @@ def read_matrix(sheet: Sheet, real: bool) -> Matrix:
     """Read a sheet. Of a `real` one only the sector rows count: it has no wages or surplus."""
     where, top = sheet.where, _names_row(sheet)
     cells = pd.DataFrame(sheet.rows, dtype=object)
-    columns, buyers = _axis(cells.iloc[top - 1, 2:], cells.iloc[top, 2:], where, "column")
-    rows, sellers = _axis(cells.iloc[top + 1 :, 0], cells.iloc[top + 1 :, 1], where, "row")
+    columns, buyers = _axis(cells.iloc[top - 1 :, 2:].T, where, "column")
+    rows, sellers = _axis(cells.iloc[top + 1 :], where, "row", buyers)
     rows = rows.iloc[: len(sellers)] if real else rows
     values = pd.DataFrame(cells.loc[rows.index, columns.index].to_numpy(), rows, columns)
     values = to_floats(values, where, ".").fillna(0.0)
@@ -75,14 +79,15 @@ def read_matrix(sheet: Sheet, real: bool) -> Matrix:
         table = pd.concat([table, costs.reindex(["labor", "capital"], fill_value=0.0)])
     table = table.T.groupby(lambda code: buyer_of.get(code, code), sort=False).sum(min_count=1).T
     names = {seller_of[code]: name for code, name in reversed(sellers.items())} | buyers
+    table["other"] = table.get("other", 0.0)
     table.attrs["cces_source"] = where
     return Matrix(table, output, names, _unit(cells.iloc[: top + 1], where))
 
 
 def _names_row(sheet: Sheet) -> int:
-    for number, row in enumerate(sheet.rows[1:10], start=1):
+    for position, row in enumerate(sheet.rows[1:10], start=1):
         if END_OF_SECTORS in map(squeeze, row[2:]):
-            return number
+            return position
     raise TableError(
         f"{sheet.where}: no column is named {END_OF_SECTORS}. Expected a matrix with a row of "
         "column codes above a row of names, row codes in column A and row names in column B."
@@ -90,9 +95,14 @@ def _names_row(sheet: Sheet) -> int:
 
 
 def _axis(
-    codes: pd.Series, names: pd.Series, where: str, kind: str
+    lines: pd.DataFrame, where: str, kind: str, buyers: Iterable[str] | None = None
 ) -> tuple[pd.Series, dict[str, str]]:
-    """The codes up to that of output, by position, and the sectors' names by code."""
+    """The codes up to that of output, by position, and the sectors' names by code.
+
+    Each of `lines` holds a code, a name and values. One with nothing but zeros is left out,
+    whatever its code, unless it is a sector: a column before the total, or a row of the `buyers`.
+    """
+    codes, names = lines.iloc[:, 0], lines.iloc[:, 1]
     codes = codes.map(squeeze).str.replace(r"-|P$", "", regex=True)
     codes = codes[codes.str.fullmatch(r"\d+")]
     names = names[codes.index].map(squeeze)
@@ -102,10 +112,22 @@ def _axis(
     if (width := len(codes.iloc[count])) < 3:
         raise TableError(f"{where} is too coarse. Use the medium (統合中分類) or a finer level.")
     codes = codes.str.zfill(width)
+    sector = np.arange(len(codes)) < count
+    if buyers is not None:
+        sector &= codes.str.startswith(tuple(buyers))
+    end = codes.index[count]
+    others = codes.index[~sector].drop(end)
+    codes = codes.drop([i for i in others if all(map(_is_zero, lines.loc[i].iloc[2:]))])
+    names, count = names[codes.index], list(codes.index).index(end)
     if (final := codes.str.startswith(OUTPUT)).any():
         codes = codes.loc[: final.idxmax()]
     labels.require_unique(codes.tolist(), where, kind)
     return codes, dict(zip(codes.iloc[:count], names.iloc[:count], strict=True))
+
+
+def _is_zero(cell: object) -> bool:
+    value = number(cell, ".")
+    return value is not None and (value == 0 or math.isnan(value))
 
 
 def _sum_lines(

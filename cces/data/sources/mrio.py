@@ -3,16 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from cces.data import labels, layout
+from cces.data import labels, layout, trade
 from cces.data.cells import to_floats
 from cces.data.frames import from_frames
 from cces.data.labels import listing
 from cces.data.tables import Tables
 from cces.errors import InputError, TableError
 
-Names = str | Sequence[str]
+Names = str | Sequence[str | tuple[str, ...]]
 
 
 def from_pymrio(
@@ -23,7 +24,8 @@ def from_pymrio(
     capital: Names,
     household: Names,
     investment: Names,
-    extension: str = "factor_inputs",
+    exports: Names = (),
+    extension: str | None = None,
     constant_prices: Mapping[Any, Any] | None = None,
     **description: Any,
 ) -> Tables:
@@ -43,18 +45,21 @@ def from_pymrio(
         or as the pair ``(region, sector)``.
     labor, capital
         The row, or list of rows, of the extension that pay each factor. Together they must hold
-        all costs outside ``Z``, so list taxes and depreciation under ``capital``.
-    household, investment
+        all costs outside ``Z``, so list taxes and depreciation under ``capital``. A row
+        labelled on two levels, as Eora's are, is named by either level or by the pair.
+    household, investment, exports
         The category, or list of categories, of ``Y`` to sum over all regions. The remaining
-        categories become ``other``.
+        categories become ``other``. A ``Y`` that is a Series is one category, called by its name
+        or, without one, ``"final demand"``.
     extension
-        The attribute of each system that holds value added.
+        The attribute of each system that holds value added; by default ``factor_inputs`` or, if
+        there is none, Eora's ``VA``.
     constant_prices
         A system for each date, all in the prices of one base year. It prices the rows that
         ``prices`` lacks, and needs the extension only to price labour and capital.
     **description
-        ``names``, ``classes``, ``title``, ``unit`` and ``default_dates``, as in ``from_frames``.
-        The unit defaults to that of the systems.
+        ``names``, ``classes``, ``title``, ``unit``, ``tolerance`` and the other options of
+        ``from_frames``. The unit defaults to that of the systems.
 
     Returns
     -------
@@ -69,7 +74,12 @@ def from_pymrio(
         If a label is named twice.
     """
     factors = _groups(labor=labor, capital=capital)
-    demands = _groups(household=household, investment=investment)
+    demands = _groups(household=household, investment=investment, exports=exports)
+    if not demands["exports"]:
+        del demands["exports"]
+    if extension is None:
+        eora = all(hasattr(x, "VA") and not hasattr(x, "factor_inputs") for _, x in _items(systems))
+        extension = "VA" if eora else "factor_inputs"
 
     def convert(system: Any, where: str, with_factors: bool) -> pd.DataFrame:
         sales = _sales(system, demands, where)
@@ -85,7 +95,7 @@ def from_pymrio(
         for date, x in _items(constant_prices or {})
     }
     if isinstance(prices, pd.DataFrame):
-        prices = prices.set_axis(_codes(prices.index))
+        prices = prices.set_axis(_codes(prices.index)).set_axis(_codes(prices.columns), axis=1)
     if "unit" not in description:
         description |= _unit(systems)
     return from_frames(current, prices, constant_prices=constant, **description)
@@ -96,7 +106,9 @@ def _groups(**names: Names) -> dict[str, list]:
     named = pd.Series([label for group in groups.values() for label in group], dtype=object)
     if named.duplicated().any():
         repeated = listing(named[named.duplicated()])
-        raise InputError(f"{repeated} is named twice in {' and '.join(names)}. Name it once.")
+        raise InputError(
+            f"{repeated} is named twice in {' and '.join(filter(names.get, names))}. Name it once."
+        )
     return groups
 
 
@@ -119,6 +131,8 @@ def _codes(axis: pd.Index) -> list[str]:
 
 def _matrix(owner: Any, name: str, where: str) -> pd.DataFrame:
     matrix = getattr(owner, name, None)
+    if name == "Y" and isinstance(matrix, pd.Series):
+        matrix = matrix.to_frame("final demand" if matrix.name is None else matrix.name)
     if not isinstance(matrix, pd.DataFrame):
         raise TableError(
             f"{where} has no matrix {name}. Pass a pymrio IOSystem, and run its calc_all() first "
@@ -134,9 +148,16 @@ def _matrix(owner: Any, name: str, where: str) -> pd.DataFrame:
 def _sum_rows(frame: pd.DataFrame, groups: Mapping[str, list], where: str) -> pd.DataFrame:
     """One row a group: the sum of the rows of `frame` that it names."""
     present = list(frame.index.unique())
-    if absent := [x for group in groups.values() for x in group if x not in present]:
+    known = set(present).union(*(x for x in present if isinstance(x, tuple)))
+    # A pair of labels that was given by itself names one row, not two.
+    groups = {key: [tuple(x)] if tuple(x) in known else x for key, x in groups.items()}
+    if absent := [x for group in groups.values() for x in group if x not in known]:
         raise TableError(f"{where} has no {listing(absent)}. It has {listing(present, 30)}.")
-    return pd.DataFrame({key: frame[frame.index.isin(x)].sum() for key, x in groups.items()}).T
+    aliases = [{x, *x} if isinstance(x, tuple) else {x} for x in frame.index]
+    chosen = np.array([[not x.isdisjoint(group) for x in aliases] for group in groups.values()])
+    if len(twice := frame.index[chosen.sum(axis=0) > 1]):
+        raise InputError(f"{where}: {listing(twice)} is named twice. Name it once.")
+    return pd.DataFrame(chosen @ frame.to_numpy(), list(groups), frame.columns)
 
 
 def _sales(system: Any, demands: Mapping[str, list], where: str) -> pd.DataFrame:
@@ -149,7 +170,7 @@ def _sales(system: Any, demands: Mapping[str, list], where: str) -> pd.DataFrame
     final = _sum_rows(final.T, {**demands, "other": rest}, f"{where}: Y")
     labels.require_unique(list(flows.columns), f"{where}: Z", "sector")
     _require_same_sectors(list(final.columns), list(flows.index), f"{where}: Y")
-    return flows.join(final.T)
+    return flows.join(final.T.rename(columns=trade.COLUMNS))
 
 
 def _value_added(

@@ -240,3 +240,25 @@ def test_a_file_that_is_no_workbook(tmp_path):
     (tmp_path / "page.xlsx").write_text("<html>")
     with pytest.raises(TableError, match="page.xlsx cannot be read as a workbook"):
         read_estat(tmp_path / "page.xlsx", **FACTORS)
+
+
+def test_exports_and_imports_are_kept(sheets, read):
+    assert read(sheets)[2005].trade.to_numpy().tolist() == [[300, 230]] * 3
+
+
+@pytest.mark.parametrize(("place", "code"), [(3, 1), (7, 700), (-2, 955), (-2, 970), (-1, 999)])
+def test_a_row_of_zeros_is_ignored_whatever_its_code(sheets, read, place, code):
+    expected = read(sheets)[2011]
+    sheets["H23名目"].insert(place, [code, "ダブルインフレーション調整項", 0, "-", 0])
+    assert read(sheets)[2011].flows.equals(expected.flows)
+
+
+def test_a_good_that_is_only_imported_is_priced_by_its_imports(read):
+    flows = [[100, 200, 0], [300, 400, 0], [60, 70, 0]]
+    layout = MEDIUM | {"flows": flows, "output": [5000, 6000, 0], "column_output": [5000, 6000, 0]}
+    nominal = cells(**layout)
+    for row in nominal[7:]:
+        row[4] = 0
+    sheets = {"H12名目": nominal, "H12実質": cells(**layout, deflators=[1, 1, 0.5])}
+    tables = read(sheets | {"H17名目": nominal})
+    assert tables.imported == ["461"] and tables[2000].prices["461"] == 0.5

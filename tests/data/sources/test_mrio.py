@@ -120,3 +120,26 @@ def test_faulty_systems(systems, name, change, message):
 def test_one_system_is_not_a_dict_of_dates():
     with pytest.raises(TableError, match="dict from date"):
         from_pymrio(system(), PRICES, **NAMED)
+
+
+@pytest.mark.parametrize(
+    "labor", ["wages", ("Primary input", "wages"), [("Primary input", "wages")]]
+)
+def test_eoras_rows_on_two_levels(labor):
+    eora = system()
+    pay = eora.factor_inputs.F
+    pay.index = pd.MultiIndex.from_product([["Primary input"], pay.index])
+    eora = pymrio.IOSystem(Z=eora.Z, Y=eora.Y, VA={"name": "VA", "F": pay})
+    tables = from_pymrio({2000: eora}, **NAMED | {"labor": labor}, exports="state")
+    assert tables[2000].flows.iloc[2:].to_numpy().tolist() == [[30, 60], [40, 70]]
+    assert list(tables[2000].exports) == [5, 10]
+    with pytest.raises(InputError, match="surplus.* is named twice"):
+        from_pymrio({2000: eora}, **NAMED | {"labor": "Primary input"})
+
+
+@pytest.mark.parametrize(("name", "category"), [("homes", "homes"), (None, "final demand")])
+def test_final_demand_may_be_a_series(name, category):
+    summed = system()
+    summed.Y = summed.Y.sum(axis=1).rename(name)
+    tables = from_pymrio({2000: summed}, **NAMED | {"household": category, "investment": []})
+    assert tables[2000].final_demand.to_numpy().tolist() == [[50, 0, 0], [150, 0, 0]]
