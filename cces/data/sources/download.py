@@ -2,14 +2,23 @@
 
 import hashlib
 import os
+import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
 from platformdirs import user_cache_path
 
 from cces.errors import TableError
 
-TIMEOUT = (2.0, 5.0)  # seconds to connect, and to wait for the next byte
+TIMEOUT = (2.0, 20.0)  # seconds to connect, and to wait for the next byte
+RETRIES = 3  # pooch waits 1, 2 and 3 seconds before them
+PASSING_STATUS = (408, 429)  # of the HTTP statuses 4xx, those that may pass, as any 5xx may
+SLOW = 1.0  # seconds: a host that took this long to prove out of reach ...
+PAUSE = 30.0  # ... is not tried again for so long, however many files are asked for
+
+_paused_until: dict[str, float] = {}
 
 
 @dataclass(frozen=True)
@@ -93,12 +102,15 @@ def _download(source: Source) -> Path:
     path = _cached_path(source)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        pooch.retrieve(
-            source.url,
-            known_hash=f"sha256:{source.sha256}",
-            fname=path.name,
-            path=path.parent,
-            downloader=pooch.HTTPDownloader(progressbar=True, timeout=TIMEOUT),
+        store = pooch.Pooch(
+            path.parent,
+            base_url="",
+            registry={path.name: f"sha256:{source.sha256}"},
+            urls={path.name: source.url},
+            retry_if_failed=RETRIES,
+        )
+        store.fetch(
+            path.name, downloader=_Attempts(pooch.HTTPDownloader(progressbar=True, timeout=TIMEOUT))
         )
     except OSError as error:  # network errors are OSErrors too
         raise TableError(
@@ -112,6 +124,40 @@ def _download(source: Source) -> Path:
             f"SHA-256 hash is not {source.sha256}. Try again. {_by_hand(source)}"
         ) from error
     return path
+
+
+@dataclass
+class _Attempts:
+    """The attempts at one file. Pooch retries a network error; a plain OSError makes it stop."""
+
+    downloader: Any
+    answered: bool = False
+    missed: bool = False
+
+    def __call__(self, url: str, partial: str, store: Any) -> None:
+        host, start = urlsplit(url).netloc, time.monotonic()
+        if start < _paused_until.get(host, start):
+            raise OSError(f"{host} was out of reach less than {PAUSE:.0f} seconds ago")
+        os.unlink(partial)  # pooch made it private; made anew, it gets the usual permissions
+        try:
+            self.downloader(url, partial, store)
+        except OSError as error:
+            self._stop_if_hopeless(error, host, time.monotonic() - start)
+            raise
+
+    def _stop_if_hopeless(self, error: OSError, host: str, waited: float) -> None:
+        """Stop if the server refuses the file, or if twice there is no connection to it at all."""
+        status = getattr(getattr(error, "response", None), "status_code", 0)
+        if 400 <= status < 500 and status not in PASSING_STATUS:
+            raise OSError(str(error)) from error
+        # Only a failure to connect carries a reason: a dropped or silent connection has none.
+        reason = getattr(next(iter(error.args), None), "reason", None)
+        self.answered |= reason is None
+        if self.missed and not self.answered:
+            if waited >= SLOW:
+                _paused_until[host] = time.monotonic() + PAUSE
+            raise OSError(f"{host} is out of reach ({type(reason).__name__})") from error
+        self.missed = True
 
 
 def _by_hand(source: Source) -> str:

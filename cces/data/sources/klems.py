@@ -57,7 +57,7 @@ def with_factor_prices(
 
 
 def _parse(paths: Paths) -> Frames:
-    sheets = {}
+    sheets: Frames = {}
     for file, names in SHEETS.items():
         sheets |= pd.read_excel(paths[file], names, index_col="nace_r2_code", engine="calamine")
     return {name: sheet.filter(regex=r"^\d{4}$") for name, sheet in sheets.items()}

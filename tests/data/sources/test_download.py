@@ -1,11 +1,12 @@
 """Finding and downloading files, against a loopback server and made-up files."""
 
 import hashlib
+import os
 import socket
 import threading
-import time
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -19,14 +20,17 @@ CONTENT = b"made-up workbook " * 500
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
-        if self.path == "/gone":
-            self.send_error(404)
+        fault = self.server.faults.pop(0) if self.server.faults else self.path.strip("/")
+        if fault == "drop":
+            return
+        if fault.isdigit():
+            self.send_error(int(fault))
             return
         self.send_response(200)
         self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
-        bodies = {"/good": CONTENT, "/altered": CONTENT.upper(), "/cut": CONTENT[:100]}
-        self.wfile.write(bodies[self.path])
+        bodies = {"good": CONTENT, "altered": CONTENT.upper(), "cut": CONTENT[:100]}
+        self.wfile.write(bodies[fault])
 
     def log_message(self, *args):
         pass
@@ -38,12 +42,21 @@ def environment(tmp_path, monkeypatch):
     monkeypatch.setenv("CCES_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("CCES_OFFLINE", raising=False)
+    monkeypatch.setattr(download, "_paused_until", {})
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    """The seconds that pooch would have slept between attempts."""
+    waits = []
+    monkeypatch.setattr("pooch.core.time", SimpleNamespace(sleep=waits.append))
+    return waits
 
 
 @pytest.fixture
 def server():
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests = []
+        server.requests, server.faults = [], []
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
@@ -117,7 +130,12 @@ def test_offline_asks_the_server_nothing(source, server, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("route", "message"),
-    [("gone", "404"), ("altered", "truncated or altered"), ("cut", "failed|truncated")],
+    [
+        ("404", "404"),
+        ("503", "503"),
+        ("altered", "truncated or altered"),
+        ("cut", "failed|truncated"),
+    ],
 )
 def test_a_failed_download_leaves_nothing(source, tmp_path, route, message):
     with pytest.raises(TableError, match=message):
@@ -125,17 +143,64 @@ def test_a_failed_download_leaves_nothing(source, tmp_path, route, message):
     assert list((tmp_path / "cache" / "toy").iterdir()) == []
 
 
-@pytest.mark.parametrize("listens", [False, True], ids=["refused", "silent"])
-def test_a_dead_server_is_given_up(source, monkeypatch, listens):
-    monkeypatch.setattr(download, "TIMEOUT", (0.2, 0.2))
-    with socket.socket() as dead:
-        dead.bind(("127.0.0.1", 0))
-        if listens:
-            dead.listen()
-        start = time.monotonic()
-        with pytest.raises(TableError, match="download of book.xlsx .* failed"):
-            obtain(replace(source, url=f"http://127.0.0.1:{dead.getsockname()[1]}/"))
-    assert time.monotonic() - start < 4
+@pytest.mark.parametrize("faults", ["503", "429", "drop", "cut", "altered", "502 drop cut"])
+def test_a_passing_fault_is_tried_again(source, server, faults):
+    server.faults = faults.split()
+    path = obtain(source)
+    assert path.read_bytes() == CONTENT
+    assert len(server.requests) == len(faults.split()) + 1
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(("status", "requests"), [("404", 1), ("503", 1 + download.RETRIES)])
+def test_attempts_come_to_an_end(source, server, status, requests):
+    server.faults = [status] * 9
+    with pytest.raises(TableError, match=status):
+        obtain(source)
+    assert len(server.requests) == requests
+
+
+@pytest.fixture
+def dead(source):
+    """A socket of our own that serves nothing, and the source as if it came from there."""
+    with socket.socket() as own:
+        own.bind(("127.0.0.1", 0))
+        yield own, replace(source, url=f"http://127.0.0.1:{own.getsockname()[1]}/")
+
+
+def test_a_silent_server_gets_every_attempt(dead, waits, monkeypatch):
+    assert download.TIMEOUT[1] >= 15
+    monkeypatch.setattr(download, "TIMEOUT", (2.0, 0.02))
+    own, source = dead
+    own.listen()
+    with pytest.raises(TableError, match="download of book.xlsx .* timed out"):
+        obtain(source)
+    assert len(waits) == download.RETRIES
+
+
+def test_a_host_out_of_reach_gets_two_attempts(dead, waits):
+    with pytest.raises(TableError, match="download of book.xlsx .* is out of reach"):
+        obtain(dead[1])
+    assert waits == [1]
+
+
+def test_a_host_that_is_slow_to_fail_is_not_tried_for_each_file(dead, source, waits, monkeypatch):
+    monkeypatch.setattr(download, "SLOW", 0.0)
+    for message in ("is out of reach", "was out of reach", "was out of reach"):
+        with pytest.raises(TableError, match=message):
+            obtain(dead[1])
+    assert waits == [1]
+    assert obtain(source).exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no permission bits")
+@pytest.mark.parametrize("umask", [0o022, 0o002])
+def test_a_download_has_ordinary_permissions(source, umask):
+    before = os.umask(umask)
+    try:
+        assert obtain(source).stat().st_mode & 0o777 == 0o666 & ~umask
+    finally:
+        os.umask(before)
 
 
 def test_a_cache_that_cannot_hold_the_download(source, tmp_path):
