@@ -64,7 +64,7 @@ class Table:
     @property
     def output(self) -> pd.Series:
         """Each sector's output, which is the sum of its costs."""
-        return self.flows.sum()
+        return self.flows.sum(skipna=False)
 
     @property
     def shares(self) -> pd.DataFrame:
