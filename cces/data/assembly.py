@@ -12,7 +12,8 @@ from cces.arguments import finite
 from cces.data import checks, cleaning, labels, layout, plausibility, trade
 from cces.data import prices as pricing
 from cces.data.labels import listing
-from cces.data.table import FACTORS, AnyPanel, Table
+from cces.data.price_sources import PriceSources
+from cces.data.table import AnyPanel, Table
 from cces.errors import CcesWarning, InputError, TableError
 
 YEAR = re.compile(r"\d{4}")
@@ -40,10 +41,7 @@ def assemble(
     where_prices = labels.source(prices, "The price table")
     if prices is not None:
         prices = pricing.oriented(layout.with_label_index(prices, where_prices), current)
-    elif price_concordance is not None:
-        raise InputError("price_concordance chooses among the rows of prices. Give prices too.")
     dates = _dates(current, prices)
-    _require_constant_dates(dates, list(constant), chain)
 
     codes = layout.Codes([*(current[date] for date in dates), *constant.values()], prices)
     current = {date: _relabel(current[date], codes, where[date], True) for date in dates}
@@ -57,27 +55,21 @@ def assemble(
     raw, changes = _split(current, sectors, where, tolerance)
     made, imported = _sort_goods(raw, where, changes)
     raw = {date: trade.select(table, made, imported) for date, table in raw.items()}
-    kept, has_prices = made + imported, prices is not None or bool(constant)
     named_goods = _describe("name", names, described, codes, pd.Series(sectors, sectors))
 
-    if has_prices:
-        stated, unused = _stated(prices, dates, named_goods, kept, price_concordance, where_prices)
-        implied = _implied(raw, constant, where_real, chain)
-        indices = pricing.combine(stated, implied, raw[dates[-1]], unused, where_prices, where_real)
-        if unused:
-            _notice(f"{where_prices}: left out {listing(unused)} (no such sector).")
-        indices = _with_import_prices(indices, raw[dates[-1]], where_prices)
+    sources = PriceSources(prices, price_concordance, constant, chain, where_prices, where_real)
+    if (indices := sources.indices(raw, named_goods)) is not None:
         raw = {date: replace(raw[date], prices=indices[date].rename(None)) for date in dates}
     balance = _balance(raw, current)
     cleaned = {date: _clean(raw.pop(date), date, where[date], changes[date]) for date in dates}
-    for doubt in plausibility.between_dates(cleaned, has_prices):
-        _notice(f"{title}: {doubt}")
+    for notice in sources.notices + plausibility.between_dates(cleaned, indices is not None):
+        _notice(notice)
 
     return kind(
         cleaned,
         names=named_goods[made],
         imported_names=named_goods[imported],
-        has_prices=has_prices,
+        has_prices=indices is not None,
         classes=_describe("class", classes, described, codes, pd.Series("all", made)),
         adjustments=cleaning.record(entry for date in dates for entry in changes[date]),
         balance=balance,
@@ -105,18 +97,6 @@ def _by_date(
     frames = {labels.text(date): frame for date, frame in tables.items()}
     where = {date: labels.source(frame, f"{kind} for {date}") for date, frame in frames.items()}
     return {d: layout.with_label_index(frame, where[d]) for d, frame in frames.items()}, where
-
-
-def _require_constant_dates(dates: list[str], constant: list[str], chain: bool) -> None:
-    if chain and not constant:
-        raise InputError("chain needs tables in the previous date's prices: give constant_prices.")
-    needed = dates[1:] if chain and dates[0] not in constant else dates
-    if constant and (gaps := layout.difference(needed, constant, "current only", "constant only")):
-        raise TableError(
-            f"The current-price and constant-price tables have other dates ({'; '.join(gaps)}). "
-            "Give both for every date; in the base year they are the same table. Tables in the "
-            "previous date's prices need chain=True (--chain), and none for the first date."
-        )
 
 
 def _dates(current: Mapping[str, pd.DataFrame], prices: pd.DataFrame | None) -> list[str]:
@@ -181,60 +161,6 @@ def _sort_goods(
             f"{listing(tables)}. If that is wrong, fill in the column of costs."
         )
     return list(goods.drop(unmade)), imported
-
-
-def _stated(
-    prices: pd.DataFrame | None,
-    dates: list[str],
-    names: pd.Series,
-    kept: list[str],
-    concordance: pd.Series | Mapping[Any, Any] | None,
-    where: str,
-) -> tuple[pd.DataFrame | None, list[str]]:
-    """The given prices of the `kept` goods and the factors, and the rows that price nothing."""
-    if prices is None:
-        return None, []
-    rows = pricing.match_rows(prices, names, concordance, where)
-    used = {code: rows[code] for code in kept + FACTORS if code in rows}
-    unused = list(prices.index.difference(list(rows.values()), sort=False))
-    return pricing.given(prices, dates, used, where), unused
-
-
-def _implied(
-    tables: Mapping[str, Table],
-    constant: Mapping[str, pd.DataFrame],
-    where: Mapping[str, str],
-    chain: bool,
-) -> pd.DataFrame | None:
-    """The prices that the constant-price tables imply, if there are any."""
-    if not constant:
-        return None
-    dates, ratios = list(tables), {}
-    for date in filter(constant.__contains__, dates):
-        real = layout.arrange(constant[date], list(tables[date].final_demand.index), where[date])
-        ratios[date] = pricing.deflators(tables[date], real, where[date])
-    if not chain:
-        return pd.DataFrame(ratios)
-    if all(map(YEAR.fullmatch, dates)) and int(dates[-1]) - int(dates[0]) >= len(dates):
-        _notice(
-            f"Chained the prices over {listing(dates)}, which skip years. That is right only if "
-            "each table is in the prices of the date before it. Tables in the previous year's "
-            "prices must be given for every year."
-        )
-    return pricing.chained(pd.DataFrame(ratios), dates)
-
-
-def _with_import_prices(prices: pd.DataFrame, last: Table, where: str) -> pd.DataFrame:
-    """Prices for every row of `last`. An imported good without any follows the sectors' mean."""
-    unpriced = [good for good in last.imported if good not in prices.index]
-    prices = prices.reindex(last.flows.index)
-    if unpriced:
-        prices.loc[unpriced] = pricing.mean_price(prices, last.output).to_numpy()
-        _notice(
-            f"{where}: no prices for {listing(unpriced)}, only imported, so the mean of the "
-            "sectors' prices stands in. Add a row with an import price index to do better."
-        )
-    return prices
 
 
 def _clean(table: Table, date: str, where: str, changes: list[tuple]) -> Table:

@@ -1,6 +1,6 @@
 """The cleaning rules, and the record of every cell that they change."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,7 @@ def record(entries: Iterable[tuple]) -> pd.DataFrame:
 
 
 def split(
-    numbers: pd.DataFrame, date: str, where: str, lone: list[str]
+    numbers: pd.DataFrame, date: str, where: str = "The table", lone: Sequence[str] = ()
 ) -> tuple[Table, list[tuple]]:
     """An arranged frame as a table without prices. An absent ``other`` is the residual.
 

@@ -1,19 +1,17 @@
 """Price indices: given, or nominal over real."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from cces.data import labels, layout, trade
+from cces.data import labels, trade
 from cces.data.cells import to_floats
 from cces.data.labels import listing
 from cces.data.table import FACTORS, FINAL_DEMAND, Table
 from cces.errors import TableError
 
-#: What else a factor's row may be called, and the index that belongs there.
-FACTOR_NAMES = {"labor": "wage", "capital": "rental"}
+#: The index that belongs in each factor's row.
 FACTOR_ADVICE = {
     "labor": "For labor, use compensation of employees per hour worked, or else per job.",
     "capital": "For capital, use capital income over a volume index of capital services or of the "
@@ -35,36 +33,8 @@ def oriented(prices: pd.DataFrame, dates: Iterable[object]) -> pd.DataFrame:
     return prices.T if count(prices.index) > count(prices.columns) else prices
 
 
-def match_rows(
-    prices: pd.DataFrame,
-    names: pd.Series,
-    concordance: pd.Series | Mapping[Any, Any] | None,
-    where: str,
-) -> dict[str, str]:
-    """The row of `prices` for each good or factor that has one: by concordance, code or name."""
-    grouped = layout.concorded({} if concordance is None else concordance, names.index, "price ")
-    key = labels.choose_key([prices.index])
-    row_of = {key(row): row for row in prices.index}
-    if absent := [group for group in dict.fromkeys(grouped.values()) if key(group) not in row_of]:
-        raise TableError(
-            f"{where} has no row {listing(absent)}, which the price concordance names. Its rows "
-            f"are {listing(prices.index)}."
-        )
-    found = {}
-    for code, name in (dict(names) | FACTOR_NAMES).items():
-        if code in grouped:
-            found[code] = row_of[key(grouped[code])]
-        elif code in prices.index:
-            found[code] = code
-        elif key(name) in row_of and row_of[key(name)] not in names.index:
-            found[code] = row_of[key(name)]
-    return found
-
-
-def given(
-    prices: pd.DataFrame, dates: list[str], rows: Mapping[str, str], where: str
-) -> pd.DataFrame:
-    """The columns of `prices` for `dates`, as numbers, with the `rows` that `match_rows` found."""
+def given(prices: pd.DataFrame, dates: list[str], rows: list[str], where: str) -> pd.DataFrame:
+    """The columns of `prices` for `dates`, as numbers, without the rows that `rows` lacks."""
     keys = [labels.loose_key(column) for column in prices.columns]
     wanted = [labels.loose_key(date) for date in dates]
     labels.require_unique([key for key in keys if key in wanted], where, "date")
@@ -73,11 +43,11 @@ def given(
             f"{where}: no column for {listing(absent)}; the columns are {listing(prices.columns)}. "
             "Prices have one row a sector and one column a date, labelled like the tables."
         )
-    chosen = prices.iloc[:, [keys.index(key) for key in wanted]].loc[list(rows.values())]
-    return to_floats(chosen.set_axis(dates, axis=1), where).set_axis(list(rows))
+    chosen = prices.iloc[prices.index.isin(rows), [keys.index(key) for key in wanted]]
+    return to_floats(chosen.set_axis(dates, axis=1), where)
 
 
-def deflators(nominal: Table, real: pd.DataFrame, where: str) -> pd.Series:
+def deflators(nominal: Table, real: pd.DataFrame, where: str = "The real table") -> pd.Series:
     """Each row's total at current prices over its total at constant prices; NaN if it has none.
 
     Both totals cover the columns that `real` has. Those of a good that is only imported leave out
@@ -105,47 +75,37 @@ def deflators(nominal: Table, real: pd.DataFrame, where: str) -> pd.Series:
     return ratio
 
 
-def chained(links: pd.DataFrame, dates: list[str]) -> pd.DataFrame:
-    """Price levels, 1 at the first date, from each later date's ratio to the one before."""
-    return links.reindex(columns=dates).assign(**{dates[0]: 1.0}).cumprod(axis=1, skipna=False)
-
-
 def combine(
     stated: pd.DataFrame | None,
-    implied: pd.DataFrame | None,
-    table: Table,
-    unused: list[str],
+    implied: Mapping[str, pd.Series],
+    rows: list[str],
     where: str,
     where_real: Mapping[str, str],
+    unused: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Valid prices for the rows of `table`, but for imported goods that have none.
+    """Valid prices for `rows`. A row comes from one source at all dates, so it has one base.
 
-    A row comes from one source at all dates, so it has one base.
+    `unused` are the labels of given prices that matched no row, for the message if a row has none.
     """
     parts = []
     if stated is not None:
-        parts.append(stated if implied is None else stated.dropna(how="all"))
+        stated = stated.dropna(how="all") if implied else stated
+        parts.append(stated[stated.index.isin(rows)])
         advice = "Give a positive index: a price level, not a rate of change."
         _require_positive(parts[0], dict.fromkeys(stated.columns, where), advice)
-    rest = [row for row in table.flows.index if not parts or row not in parts[0].index]
-    if implied is not None:
-        parts.append(implied.loc[rest])
+    rest = [row for row in rows if stated is None or row not in stated.index]
+    if rest and not implied:
+        raise TableError(f"{where}: no prices for {listing(rest)}. {_remedy(rest, unused)}")
+    if rest:
+        parts.append(pd.DataFrame(implied).loc[rest])
         advice = "It is nominal over real: correct that row, or give its index in the prices."
-        _require_positive(parts[-1], dict.fromkeys(implied, where) | dict(where_real), advice)
-    elif missing := [row for row in rest if row not in table.imported]:
-        raise TableError(f"{where}: no prices for {listing(missing)}. {_remedy(missing, unused)}")
-    prices = pd.concat([part for part in parts if len(part)])
+        _require_positive(parts[-1], where_real, advice)
+    prices = pd.concat([part for part in parts if len(part)]).loc[rows]
     _require_movement(prices, where)
     return prices
 
 
-def mean_price(prices: pd.DataFrame, output: pd.Series) -> pd.Series:
-    """The geometric mean of the sectors' prices, weighted by `output`, with the last date as 1."""
-    level = (output / output.sum()) @ np.log(prices.loc[output.index])
-    return np.exp(level - level.iloc[-1])
-
-
-def _remedy(missing: list[str], unused: list[str]) -> str:
+def _remedy(missing: list[str], unused: Sequence[str]) -> str:
     parts = [f"These rows match no code or name: {listing(unused)}."] * bool(unused)
     parts += ["Add a row for each."]
     if set(missing) - set(FACTORS):
