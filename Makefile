@@ -6,7 +6,7 @@ ifneq ($(wildcard ../shared/data),)
 export CCES_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: book html refresh test lint benchmark japan install clean
+.PHONY: book html refresh test lint benchmark data japan install clean
 
 book: install  ## Execute the chapters, then build _build/html
 	$(BIN)/python scripts/chapters.py book
@@ -15,10 +15,10 @@ html: install  ## Build _build/html from the stored outputs
 	$(BIN)/python scripts/chapters.py html
 
 refresh: install  ## Execute the chapters on Japan and rewrite their stored outputs
-	$(BIN)/python scripts/chapters.py refresh
+	$(BIN)/python scripts/chapters.py refresh $(CHAPTERS)
 
 test: lint  ## Lint, types, pytest, and every chapter against its stored outputs
-	$(BIN)/python -m pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 	$(BIN)/python scripts/chapters.py check
 
 lint: install
@@ -30,6 +30,12 @@ lint: install
 benchmark: install  ## The figures of the Performance page
 	$(BIN)/python tests/benchmarks/speed.py
 	$(BIN)/python tests/benchmarks/scale.py
+	$(BIN)/python tests/benchmarks/command.py
+	$(BIN)/python tests/benchmarks/loading.py
+	$(BIN)/python tests/benchmarks/counterfactual.py
+
+data: install  ## Find or download the files of every built-in data set
+	$(BIN)/python -c "import cces; [print(cces.load(x)) for x in cces.data.sources.catalog.NAMES]"
 
 japan: install  ## Find or download the Japan files, and check them
 	$(BIN)/cces check japan

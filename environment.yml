@@ -19,6 +19,7 @@ dependencies:
   - nbclient>=0.10
   - ipykernel>=6.29
   - pytest>=8
+  - pytest-xdist>=3.8
   - nbval>=0.11
   - mpmath>=1.3
   - hypothesis>=6.100

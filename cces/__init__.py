@@ -2,6 +2,7 @@
 
 from cces import data, old_paths
 from cces.data import from_frames, load
+from cces.data.sources.bea import read_bea
 from cces.data.sources.estat import read_estat
 from cces.data.sources.mrio import from_pymrio
 from cces.data.sources.supply_use import SupplyUse, from_supply_use
@@ -10,6 +11,7 @@ from cces.data.tables import Tables
 from cces.economy.calibration import calibrate, network
 from cces.economy.elasticities import allen_uzawa, concavity, morishima
 from cces.economy.model import Economy, Equilibrium
+from cces.economy.nested import nested
 from cces.economy.order import degrees
 from cces.economy.productivity import tfp_measures
 from cces.economy.sector import CascadeFit, fit_cascade, sato_vartia, three_inputs
@@ -27,8 +29,11 @@ from cces.experiments.fluctuations import Simulation, simulate
 from cces.experiments.household import Household, estimate_household
 from cces.experiments.prediction import backtest
 from cces.experiments.robustness import horizons, lambda_variants, sensitivity
+from cces.experiments.second_order import second_order_gap
 from cces.experiments.shocks import ShockComparison, compare_shock
-from cces.experiments.welfare import Assessment, Welfare, standard_shocks, synergy
+from cces.experiments.standard import standard_shocks, synergy
+from cces.experiments.weak_instruments import ConfidenceSet
+from cces.experiments.welfare import Assessment, Welfare
 from cces.production.shrinkage import Design
 from cces.replication import Evidence, replicate
 
@@ -42,6 +47,7 @@ __all__ = [
     "CascadeFit",
     "CcesError",
     "CcesWarning",
+    "ConfidenceSet",
     "Design",
     "Economy",
     "Equilibrium",
@@ -73,10 +79,13 @@ __all__ = [
     "lambda_variants",
     "load",
     "morishima",
+    "nested",
     "network",
+    "read_bea",
     "read_estat",
     "replicate",
     "sato_vartia",
+    "second_order_gap",
     "sensitivity",
     "simulate",
     "standard_shocks",

@@ -2,8 +2,10 @@
 
 book     execute a copy of the chapters on the chosen data, and render the copy
 html     render the stored outputs
-refresh  execute the chapters on Japan, and store the outputs
-check    compare every output with the stored one; without Japan, execute on Brazil instead
+refresh  execute the chapters (or those named) on Japan, and store the outputs
+check    compare every output with the stored one; if data are missing, only execute
+
+Chapters run side by side, one for each core and with one BLAS thread each.
 """
 
 import argparse
@@ -14,6 +16,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import nbformat
@@ -23,17 +28,30 @@ from traitlets.config import Config
 
 import cces
 from cces import book
+from cces.blocks import cores
+from cces.data.sources.catalog import NAMES
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "_build"
 COPY = BUILD / "source"
 README_FIGURE = ROOT / "book" / "_static" / "network_change.png"
 #: On a user's tables these end a chapter early, with the reason on the page.
-LIMITS_OF_THE_DATA = {"CalibrationError", "EquilibriumError", "InputError"}
+LIMITS_OF_THE_DATA = {"CalibrationError", "EquilibriumError", "InputError", "TableError"}
+#: The slowest chapters start first, so that no core waits for one of them at the end.
+SLOWEST = ["replication", "sensitivity", "prediction", "counterfactuals"]
+BLAS_THREADS = [
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+]
+#: A chapter's kernel can take half a gigabyte.
+WORKERS = min(cores(), 6)
 
 
 def chapters(root: Path) -> list[Path]:
-    return sorted((root / "book").glob("*.ipynb"))
+    paths = {path.stem: path for path in sorted((root / "book").glob("*.ipynb"))}
+    return [paths[name] for name in dict.fromkeys([*SLOWEST, *paths]) if name in paths]
 
 
 def execute(path: Path, may_stop: bool = False) -> nbformat.NotebookNode:
@@ -44,7 +62,8 @@ def execute(path: Path, may_stop: bool = False) -> nbformat.NotebookNode:
         cell.outputs, cell.execution_count = [], None
     try:
         with tempfile.TemporaryDirectory() as sockets:  # a private socket, not an open port
-            config = Config(KernelManager={"transport": "ipc", "ip": f"{sockets}/kernel"})
+            private = {"transport": "ipc", "ip": f"{sockets}/kernel"}
+            config = Config(KernelManager={} if os.name == "nt" else private)
             options = {"timeout": None, "record_timing": False, "coalesce_streams": True}
             NotebookClient(notebook, config=config, **options).execute(cwd=str(path.parent))
     except CellExecutionError as error:
@@ -61,18 +80,32 @@ def execute(path: Path, may_stop: bool = False) -> nbformat.NotebookNode:
     return notebook
 
 
+def execute_all(paths: Sequence[Path], may_stop: bool = False) -> None:
+    """Execute the chapters, and store their outputs only if all of them ran."""
+    with ThreadPoolExecutor(WORKERS) as pool:
+        executed = list(pool.map(partial(execute, may_stop=may_stop), paths))
+    for path, notebook in zip(paths, executed, strict=True):
+        nbformat.write(notebook, path)
+
+
+def missing_data() -> list[str]:
+    return [name for name in NAMES if not cces.data.available(name)]
+
+
 def execute_copy() -> None:
     """Execute a copy of the book, so that the stored outputs stay those of Japan."""
     chosen = os.environ.get("CCES_DATASET", "")
-    own_tables = chosen.lower() not in ("", "japan", "brazil")
+    own_tables = chosen.lower() not in ("", *NAMES)
     if own_tables:
         os.environ["CCES_DATASET"] = str(Path(chosen).expanduser().resolve())
     tables = book.dataset(on_fallback=lambda error: print(f"Cannot load Japan: {error}"))
+    for name in NAMES:  # fetched and parsed here once, and not by every chapter
+        if book.optional(name) is None:
+            print(f"Cannot load {name}: the chapters leave out the parts that need it.")
     os.environ["CCES_OFFLINE"] = "1"  # whatever could be downloaded has been
     print(book.data_notice(tables).text, flush=True)
     copy_sources()
-    for path in chapters(COPY):
-        nbformat.write(execute(path, may_stop=own_tables), path)
+    execute_all(chapters(COPY), may_stop=chosen.lower() not in ("", "japan", "brazil"))
 
 
 def copy_sources() -> None:
@@ -96,28 +129,33 @@ def render() -> None:
 def check() -> None:
     os.environ["CCES_OFFLINE"] = "1"
     os.environ.pop("CCES_DATASET", None)
-    if cces.data.japan_available():
-        command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "book"]
+    if not (missing := missing_data()):
+        command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
+        command += ["-n", str(WORKERS), "--dist", "loadfile", "--no-loadscope-reorder"]
+        command += map(str, chapters(ROOT))
         sys.exit(subprocess.run(command, cwd=ROOT, check=False).returncode)
     if os.environ.get("CCES_REQUIRE_JAPAN"):
-        sys.exit("CCES_REQUIRE_JAPAN is set, but the Japan files are missing or damaged.")
+        sys.exit(
+            f"CCES_REQUIRE_JAPAN is set, but files are missing or damaged: {', '.join(missing)}."
+        )
     execute_copy()
     print(
-        f"Every chapter ran on Brazil, with its assertions. SKIPPED: nbval's comparison of "
-        f"{', '.join(path.stem for path in chapters(ROOT))} with their stored outputs. Those were "
-        "computed on Japan, whose files are not in $CCES_DATA/japan or the cache; `make japan` "
-        "downloads them."
+        "Every chapter ran, with its assertions. SKIPPED: nbval's comparison of "
+        f"{', '.join(path.stem for path in chapters(ROOT))} with their stored outputs. Those need "
+        f"the files of {', '.join(missing)}, which are not in $CCES_DATA or the cache; "
+        "`make data` downloads them."
     )
 
 
-def refresh() -> None:
+def refresh(names: Sequence[str]) -> None:
     if os.environ.pop("CCES_DATASET", "japan").lower() not in ("", "japan"):
         sys.exit("The stored outputs are Japan's. Unset CCES_DATASET, or use `make book`.")
-    cces.load("japan")
-    executed = {path: execute(path) for path in chapters(ROOT)}
-    for path, notebook in executed.items():
-        nbformat.write(notebook, path)
-    cells = executed[ROOT / "book" / "networks.ipynb"].cells
+    if unknown := set(names) - {path.stem for path in chapters(ROOT)}:
+        sys.exit(f"There is no chapter {', '.join(sorted(unknown))}.")
+    for name in NAMES:
+        cces.load(name)
+    execute_all([path for path in chapters(ROOT) if not names or path.stem in names])
+    cells = nbformat.read(ROOT / "book" / "networks.ipynb", 4).cells
     figure = next(cell for cell in cells if cell.source.startswith("plots.network_change"))
     README_FIGURE.write_bytes(base64.b64decode(figure.outputs[0].data["image/png"]))
 
@@ -126,20 +164,25 @@ def main() -> None:
     actions = {
         "book": [execute_copy, render],
         "html": [copy_sources, render],
-        "refresh": [refresh],
+        "refresh": [lambda: refresh(options.chapters)],
         "check": [check],
     }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("action", choices=actions)
+    parser.add_argument("chapters", nargs="*", help="for refresh: only these, such as welfare")
+    options = parser.parse_args()
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     # The kernel named python3 must be this environment's, whatever the user has registered.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
     os.environ.pop("MPLBACKEND", None)
     try:
-        for step in actions[parser.parse_args().action]:
-            step()
+        # The chapters share the ledger's computations, which start afresh in every run.
+        with tempfile.TemporaryDirectory() as os.environ["CCES_BOOK_CACHE"]:
+            for step in actions[options.action]:
+                step()
     except cces.CcesError as error:
         sys.exit(f"error: {error}")
 

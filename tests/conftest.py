@@ -5,13 +5,15 @@ import os
 import pytest
 
 import cces
+from cces.data.sources import catalog
 
 
 @pytest.fixture(scope="session", autouse=True)
 def private_environment(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CCES_OFFLINE", "1")
-        if "CCES_CACHE" not in os.environ and not cces.data.japan_available():
+        downloads = [name for name in catalog.NAMES if name != "brazil"]
+        if "CCES_CACHE" not in os.environ and not any(map(catalog.available, downloads)):
             patch.setenv("CCES_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
 

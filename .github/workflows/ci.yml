@@ -5,7 +5,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 20
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -15,9 +15,24 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ~/.cache/cces
-          key: japan-${{ hashFiles('cces/data/sources/japan_files/sources.csv') }}
+          key: data-${{ hashFiles('cces/data/sources/**/sources.csv') }}
       - run: bash .ci/run
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-pages-artifact@v3
         with:
-          name: book
           path: _build/html
+
+  # Needs "GitHub Actions" as the source under Settings, Pages.
+  publish:
+    if: github.event_name == 'push' && github.ref_name == github.event.repository.default_branch
+    needs: test
+    runs-on: ubuntu-latest
+    concurrency: pages
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4

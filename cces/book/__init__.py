@@ -6,13 +6,14 @@ from collections.abc import Callable
 import pandas as pd
 
 from cces.book.example import three_sectors
-from cces.book.ledger import comparison, reasons
+from cces.book.ledger import against_paper, comparison, reasons
 from cces.data import japan_available, load
 from cces.data.tables import Tables
 from cces.display import Display, power_of_ten, say, show
 from cces.errors import TableError
 
 __all__ = [
+    "against_paper",
     "check",
     "comparison",
     "data_notice",

@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from cces import plots
+from cces.arguments import describe, some
 from cces.cli.report import Section
 from cces.data.tables import Tables
 from cces.display import model_name
@@ -17,8 +18,43 @@ from cces.errors import CalibrationError, CcesWarning, EquilibriumError
 from cces.experiments.fluctuations import simulate
 from cces.experiments.household import estimate_household
 from cces.experiments.prediction import METHODS, backtest
-from cces.experiments.welfare import Welfare, solvable_synergy, standard_theta, synergy
+from cces.experiments.standard import solvable_synergy, standard_shocks, standard_theta, synergy
+from cces.experiments.welfare import Welfare
 from cces.progress import progress_bar
+
+#: Every table and figure that a section may write.
+TABLES = (
+    "adjustments",
+    "nests",
+    "order",
+    "tfp_growth",
+    "backtest",
+    "growth",
+    "moments",
+    "household_tests",
+    "synergy",
+    "srop",
+)
+FIGURES = (
+    "tfp_growth",
+    "gammas",
+    "network_change",
+    "backtest",
+    "fluctuations_simple",
+    "fluctuations_leontief",
+    "fluctuations_cces",
+    "household",
+    "synergy",
+    "srop",
+    "srop_top",
+    "srop_first_order",
+)
+MOMENT_NAMES = {
+    "mean": "Mean",
+    "std": "Standard deviation",
+    "skewness": "Skewness",
+    "excess_kurtosis": "Excess kurtosis",
+}
 
 
 @dataclass
@@ -31,6 +67,7 @@ class Analysis:
     welfare_options: dict[str, Any]
     lam: float | None = None
     theta: float | None = None
+    _progress: bool | None = field(default=None, init=False)
 
     def sections(self, progress: bool | None = None) -> dict[str, Section]:
         """Run every part. One that the tables cannot support says why, and the rest go on."""
@@ -44,8 +81,10 @@ class Analysis:
             "welfare": self._welfare,
         }
         sections = {name: Section(name.capitalize()) for name in parts}
+        self._progress = progress
         with progress_bar(len(parts), "analysis", progress) as bar:
             for name, fill in parts.items():
+                bar.set_postfix_str(name, refresh=bar.n > 0)
                 try:
                     fill(sections[name])
                 except (CalibrationError, EquilibriumError) as error:
@@ -56,7 +95,8 @@ class Analysis:
 
     def _named(self, values: pd.Series | pd.DataFrame) -> pd.DataFrame:
         frame = pd.DataFrame(values).rename_axis("sector")
-        return pd.concat([self.economy.names[frame.index].rename("name"), frame], axis=1)
+        frame.insert(0, "name", self.economy.names)
+        return frame
 
     def _data(self, s: Section) -> None:
         tables, states = self.tables, self.economy.states
@@ -91,19 +131,31 @@ class Analysis:
     def _backtest(self, s: Section) -> None:
         if len(self.tables.dates) < 3:
             raise CalibrationError("A backtest needs a third date.")
-        errors = backtest(self.tables, METHODS, progress=False)
+        errors = backtest(self.tables, METHODS, progress=self._progress)
         s.text.append(
             "Each method is calibrated on two dates and predicts a later date's cost shares from "
             "its actual prices. The error is a sector's summed absolute error in intermediate "
             "shares, averaged by output. Cobb-Douglas predicts no change: distrust the "
             "counterfactuals of a method that does much worse."
         )
+        means = errors.mean()
+        if (
+            (method := self.economy.method) in means
+            and method != "cobb_douglas"
+            and means.cobb_douglas > 0
+        ):
+            ratio = means[method] / means.cobb_douglas
+            advice = " Do not use it for forecasts: try --method regularized." * bool(ratio > 1.5)
+            s.finding = (
+                f"Given a later date's prices, the {method} method predicts cost shares with "
+                f"{ratio:.2f} times the error of assuming no change.{advice}"
+            )
         s.shown.append(errors.rename(columns=model_name))
         s.files["backtest"], s.summary = errors, {"mean_error": errors.mean().to_dict()}
         s.figures["backtest"] = plots.backtest(errors), "Prediction errors, one dot a window."
 
     def _fluctuations(self, s: Section) -> None:
-        run = simulate(self.economy, progress=False, **self.simulation_options)
+        run = simulate(self.economy, progress=self._progress, **self.simulation_options)
         s.text.append(
             f"{len(run.growth):,} draws of independent shocks with a standard deviation of "
             f"{run.shock_size:.3%}. The table gives growth less Cobb-Douglas growth, in parts per "
@@ -113,9 +165,16 @@ class Analysis:
         s.files["growth"] = run.growth.join(run.status[["leontief", "cces"]].add_suffix("_status"))
         s.summary = {**self.simulation_options, "unsolved": run.failures.to_dict()}
         s.files["moments"] = moments = run.moments()
-        s.shown.append(moments.rename(columns=model_name))
+        s.shown.append(moments.rename(index=MOMENT_NAMES, columns=model_name))
+        if (spread := run.growth.std()).simple > 0:
+            s.finding = (
+                "With fixed cost shares, the network makes average prices "
+                f"{spread.cobb_douglas / spread.simple:.1f} times as volatile as they would be "
+                f"without it. The calibrated substitution changes mean growth by "
+                f"{moments.cces['mean']:+z,.2f} parts per million."
+            )
         s.summary["moments"] = moments.to_dict()
-        for model in moments.columns:
+        for model in moments.dropna(axis=1).columns:
             caption = f"{model_name(model)} less Cobb-Douglas growth, and its normal QQ plot."
             s.figures[f"fluctuations_{model}"] = plots.fluctuations(run, model), caption
 
@@ -129,7 +188,9 @@ class Analysis:
         s.text.append(
             f"Lambda is {found.lam:z.3f}, with a standard error of {found.std_error:.3f}. The "
             f"weights leave an effective sample of {found.effective_nobs:.1f} of the "
-            f"{found.nobs} goods."
+            f"{found.nobs} goods. The instrument, TFP growth, contains the price change that it "
+            f"stands in for (correlation {found.price_tfp_correlation:z.2f}). The 95% confidence "
+            f"set that allows for weak instruments is {found.anderson_rubin()}."
         )
         s.shown.append(found.diagnostics)
         s.files["household_tests"] = found.diagnostics
@@ -139,8 +200,8 @@ class Analysis:
 
     def _synergy(self, s: Section) -> None:
         asked = standard_theta(self.economy, self.theta)
-        self.theta, own = solvable_synergy(self.economy, asked)
-        leontief = synergy(self.economy.leontief, self.theta)
+        self.theta, own = solvable_synergy(self.economy, asked, progress=self._progress)
+        leontief = synergy(self.economy.leontief, self.theta, progress=self._progress)
         if self.theta != asked:
             message = (
                 f"At theta = {asked:,.6g} a shock has no equilibrium: using {self.theta:,.6g}."
@@ -159,18 +220,41 @@ class Analysis:
         if self.lam is None:
             raise CalibrationError("Welfare needs lambda: see the household section.")
         welfare = Welfare(self.economy, self.lam, **self.welfare_options)
-        srop, at_once = welfare.srop(self.theta, progress=False), welfare.srop_all(self.theta)
         theta = standard_theta(self.economy, self.theta)
-        s.text.append(
-            f"Under the {welfare.closure} closure, with eta_K = {welfare.eta_k:z.2f}, a "
-            f"productivity gain worth {theta:,.6g} {self.economy.unit} returns "
-            f"{srop.median():z.3f} times that in the median sector and {srop.mean():z.3f} on "
-            f"average; given to all sectors at once it returns {at_once:z.3f}. Imports are priced "
-            "as domestic output, so a small sector with large imports gets a very high return."
+        table = welfare.srop_table(theta, progress=self._progress)
+        together = welfare.assess(standard_shocks(self.economy, theta), warn=False)
+        srop, at_once = table.srop, together.net / (theta * len(table))
+        best, names = table.first_order.idxmax(), self.economy.names
+        s.finding = (
+            f"A productivity gain worth {theta:,.6g} {self.economy.unit} returns "
+            f"{srop.median():z.2f} times that in the median sector. To first order the return is "
+            f"highest in {names[best]}, at {table.first_order[best]:z,.2f}."
         )
-        s.files["srop"] = self._named(srop)
+        mark = " (an impossible allocation)" * bool(together.impossible)
+        s.text.append(
+            f"The social return on productivity, SROP, is {srop.median():z.3f} in the median "
+            f"sector and {srop.mean():z.3f} on average; given to all sectors at once the gain "
+            f"returns {at_once:z.3f}{mark}. {welfare.capital.describe()} Each return has three "
+            "parts: the share of the sector's output that reaches households, what cheaper "
+            "investment adds to that, and curvature, which comes from the size of the gain. "
+            "Imports are priced as domestic output, so a small sector with large imports gets a "
+            "very high return; cces counterfactual prices them apart."
+        )
+        for codes, doubt in [
+            (together.impossible, "With all sectors gaining at once, gross output is negative in"),
+            (table.index[table.impossible], "An impossible allocation lies behind the SROP of"),
+            (table.index[table.extreme], "Extreme nests drive the SROP of"),
+        ]:
+            if len(codes):
+                message = f"{doubt} {some(describe(codes, names))}. Try a smaller --theta."
+                warnings.warn(message, CcesWarning, stacklevel=1)
+        s.files["srop"] = self._named(table)
         s.figures["srop"] = plots.srop(self.economy, srop), "The social return on productivity."
-        top = plots.top_sectors(srop, self.economy.names, "SROP, net benefit per unit of θ")
-        s.figures["srop_top"] = top, "The sectors with the largest returns."
+        s.figures["srop_top"] = plots.srop_split(table, names), "The largest returns, by part."
+        first = plots.srop_split(table, names, by="first_order")
+        s.figures["srop_first_order"] = first, "The largest returns to first order."
         s.summary = {"closure": welfare.closure, "eta_k": welfare.eta_k, "theta": theta}
         s.summary |= {"srop_median": srop.median(), "srop_mean": srop.mean(), "srop_all": at_once}
+        s.summary["first_order_mean"] = table.first_order.mean()
+        s.summary["srop_impossible"] = list(table.index[table.impossible])
+        s.summary["srop_all_negative_output"] = together.impossible

@@ -44,6 +44,7 @@ class Section:
     files: dict[str, pd.DataFrame] = field(default_factory=dict)
     figures: dict[str, tuple[Plot, str]] = field(default_factory=dict)
     summary: dict[str, Any] = field(default_factory=dict)
+    finding: str = ""  #: the result in a sentence or two, for the top of the report
 
 
 def file_names(tables: Sequence[str], figures: Sequence[str]) -> list[str]:

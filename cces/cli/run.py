@@ -30,18 +30,19 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     """Run the whole analysis; write tables, figures, summary.json and report.html."""
-    from cces.cli.analysis import Analysis
-    from cces.cli.report import FILES, write_report
+    from cces.cli.analysis import FIGURES, TABLES, Analysis
+    from cces.cli.report import file_names, write_report
 
     arguments.whole(options.draws, "--draws", 4)
-    tables = load_tables(options)
     draws = {name: getattr(options, name) for name in ("draws", "volatility", "horizon", "seed")}
-    with write_folder(options.out, reserved=FILES) as folder:
+    with write_folder(options.out, reserved=file_names(TABLES, FIGURES)) as folder:
+        tables = load_tables(options)
         economy = calibrated(tables, options)
         lam = None if options.lam is None else arguments.finite(options.lam, "--lam")
         analysis = Analysis(tables, economy, draws, welfare_options(options), lam, options.theta)
         sections = analysis.sections()
-        write_report(folder, tables.title, sections, options.notes)
+        findings = [x.finding for x in reversed(sections.values()) if x.finding]
+        write_report(folder, tables.title, sections, options.notes, lead=findings)
     for name, section in sections.items():
         if reason := section.summary.get("not_computed"):
             print(f"No {name} results. {reason}")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from argparse import ArgumentParser, Namespace
 
 import pandas as pd
@@ -45,7 +46,7 @@ def _shocks(texts: list[str], names: pd.Series) -> dict[str, float]:
 
 def shock(options: Namespace) -> None:
     """Change sectors' productivity; compare prices, network and welfare across economies."""
-    tables, top = load_tables(options), arguments.whole(options.top, "--top")
+    tables, top = load_tables(options), min(arguments.whole(options.top, "--top"), sys.maxsize)
     shocks, economy = _shocks(options.shocks, tables.names), calibrated(tables, options)
     result = compare_shock(economy, shocks, options.lam, **welfare_options(options))
     named = dict(zip(tables.sectors, arguments.describe(tables.sectors, tables.names), strict=True))
@@ -57,8 +58,8 @@ def shock(options: Namespace) -> None:
     print(show(prices.rename(index=named, columns=model_name)))
     print("\nLargest network changes: the input's share of the sector's costs, in points")
     print(show(result.shares.head(top).rename(index=tables.names.to_dict(), columns=model_name)))
-    if not result.welfare.empty:
-        print(f"\nWelfare, {tables.unit}")
+    if result.capital and not result.welfare.empty:
+        print(f"\nWelfare, {tables.unit}. {result.capital.describe()}")
         print(show(result.welfare.rename(columns=model_name)))
     for note in result.notes:
         print(f"\n{note}")

@@ -58,6 +58,15 @@ class Capital:
         """The Euler equation: capital's gross return moves with the household's price index."""
         return (self.price_1 + 1 / (1 - self.delta)) * np.expm1(log_price_index)
 
+    def describe(self) -> str:
+        """The closure in a sentence."""
+        if self.closure == "euler":
+            return f"Closure: euler, the paper's, which measures eta_K = {self.eta:z.2f}."
+        return (
+            f"Closure: observed, with eta_K given as {self.eta:z.2f}. The paper's Euler closure "
+            f"would make the price of capital {self.euler_price:z.3f}."
+        )
+
     def __repr__(self) -> str:
         return (
             f"Capital({self.closure} closure: price {self.price_0:.3f} then {self.price_1:.3f}, "

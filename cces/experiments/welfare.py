@@ -218,7 +218,7 @@ class Welfare:
             or extremes.differs(found.benefit, ordinary.benefit, SLIGHT_CONSUMPTION * budget)
         ):
             doubts.append(
-                f"Extreme nests drive this result. Consumption changes by "
+                f"Extreme nests drive the welfare result. Consumption changes by "
                 f"{found.benefit / budget:+z.2%} and the net benefit is {found.net:z,.6g}; "
                 f"{extremes.ORDINARY}, they are {ordinary.benefit / budget:+z.2%} and "
                 f"{ordinary.net:z,.6g}. {extremes.REMEDY}"

@@ -2,8 +2,10 @@
 
 from cces.plots.evaluation import backtest, horizons, ledger, table_1
 from cces.plots.experiments import fluctuations, household, srop, synergy
+from cces.plots.graph import network_graph
 from cces.plots.networks import (
     cascading_order,
+    degree_ratios,
     incidence_diagram,
     network,
     network_change,
@@ -24,6 +26,7 @@ __all__ = [
     "backtest",
     "cascade_diagram",
     "cascading_order",
+    "degree_ratios",
     "elasticity_matrix",
     "fluctuations",
     "gammas",
@@ -34,6 +37,7 @@ __all__ = [
     "nest_curves",
     "network",
     "network_change",
+    "network_graph",
     "regressions",
     "shares_and_prices",
     "srop",

@@ -68,7 +68,8 @@ def main():
     economy = cces.calibrate(tables)
     welfare = cces.Welfare(economy, cces.estimate_household(economy))
     print(f"calibration: {seconds(lambda: cces.calibrate(tables)):.3f} s")
-    print(f"all SROPs: {seconds(lambda: welfare.srop(1.0)):.2f} s")
+    thetas = iter(1 + 1e-6 * np.arange(5))  # a repeated theta would reuse its equilibria
+    print(f"all SROPs: {seconds(lambda: welfare.srop_table(next(thetas))):.2f} s")
     print(
         f"300 Leontief draws: {seconds(lambda: cces.simulate(economy, models=['leontief'])):.3f} s"
     )

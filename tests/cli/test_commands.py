@@ -1,5 +1,6 @@
 import csv
 import json
+import signal
 import subprocess
 import sys
 import warnings
@@ -9,7 +10,7 @@ import pytest
 from economies import random_frames
 
 import cces
-from cces.cli import main, report
+from cces.cli import analysis, main, report
 
 NAMES = ["=1+1", "<script>alert(1)</script>", r"$5 to $\10", "農業", "_hidden", "มะนาว", "a", "b"]
 
@@ -86,7 +87,7 @@ def test_shock_prints_the_equilibrium(call):
     row = next(line for line in out.splitlines() if line.startswith("machine "))
     models = economy, economy.cobb_douglas, economy.leontief
     assert row.split()[-3:] == [f"{100 * (m.solve(shock).prices.machine - 1):.3f}" for m in models]
-    assert (status, "benefit" in out) == (0, True)
+    assert (status, "benefit" in out, "Closure: euler" in out) == (0, True, True)
 
 
 @pytest.mark.parametrize(
@@ -100,6 +101,7 @@ def test_shock_prints_the_equilibrium(call):
         (["check", "nowhere"], "nowhere"),
         (["check", "mine", "--dates", "2010", "2011"], "no table for 2011"),
         (["run", "mine", "--draws", "1"], "--draws"),
+        (["run", "mine", "--draws", "9" * 23], "do not fit in memory"),
         (["run", "mine", "--theta", "-1"], "theta must be positive"),
     ],
 )
@@ -120,3 +122,34 @@ def test_importing_the_library_loads_nothing_heavy():
     heavy = ["matplotlib", "statsmodels", "linearmodels", "pooch", "openpyxl", "scipy.stats"]
     code = f"import sys, cces.cli; print([m for m in {heavy} if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_the_report_leads_with_findings_and_names_its_sector_columns(call, tmp_path):
+    assert call("run", "mine", "--out", "out")[0] == 0
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert page.index("in the median sector") < page.index("<h2>")
+    for name in ("order", "srop", "synergy", "tfp_growth"):
+        assert (tmp_path / "out" / "tables" / f"{name}.csv").read_text().startswith("sector,name,")
+    written = json.loads((tmp_path / "out" / ".cces-files.json").read_text())
+    assert set(written) == set(report.file_names(analysis.TABLES, analysis.FIGURES))
+
+
+def test_no_volatility_gives_null_moments_and_says_why(call, tmp_path):
+    status, _, err = call("run", "mine", "--out", "out", "--volatility", "0")
+    assert (status, "undefined" in err) == (0, True)
+    moments = json.loads((tmp_path / "out" / "summary.json").read_text())["fluctuations"]["moments"]
+    assert (moments["cces"]["std"], moments["cces"]["skewness"]) == (0, None)
+
+
+def test_an_edited_result_is_refused_before_the_analysis(call, tmp_path, monkeypatch):
+    (tmp_path / "out" / "tables").mkdir(parents=True)
+    (tmp_path / "out" / "tables" / "srop.csv").write_text("edited")
+    monkeypatch.setattr(analysis, "Analysis", lambda *args: pytest.fail("the analysis began"))
+    status, _, err = call("run", "mine", "--out", "out")
+    assert (status, "tables/srop.csv" in err) == (1, True)
+
+
+def test_a_terminated_run_leaves_nothing(call, tmp_path, monkeypatch):
+    monkeypatch.setattr(analysis, "Analysis", lambda *args: signal.raise_signal(signal.SIGTERM))
+    assert call("run", "mine", "--out", "new/deep/out")[0] == 130
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]

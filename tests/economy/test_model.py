@@ -74,3 +74,17 @@ def test_editing_results_does_not_change_the_economy(economy):
     order.reverse()
     assert economy.restore().prices.equals(before)
     assert economy.order == order[::-1]
+
+
+def test_sectors_can_be_given_by_name(brazil_economy):
+    by_name = brazil_economy.solve({brazil_economy.names["01"].upper(): 0.01})
+    assert by_name.prices.equals(brazil_economy.solve({"01": 0.01}).prices)
+    with pytest.raises(cces.InputError, match="repeats 01"):
+        brazil_economy.solve({"01": 0.01, brazil_economy.names["01"]: 0.02})
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_log_productivity_that_looks_like_a_percentage_is_warned_of(brazil_economy):
+    with pytest.warns(cces.CcesWarning, match=r"of 5 multiplies the level by 148.4.*log1p\(0.05\)"):
+        brazil_economy.cobb_douglas.solve({"01": 5})
+    brazil_economy.cobb_douglas.solve({"01": np.log(3), "02": 0.5})

@@ -103,3 +103,17 @@ def test_the_progress_bar_appears_only_when_asked_for_outside_a_terminal(brazil_
 def test_bad_arguments_are_named(brazil_economy, options):
     with pytest.raises(cces.InputError, match=next(iter(options))):
         cces.simulate(brazil_economy, **options)
+
+
+def test_rounding_noise_has_no_skewness_or_kurtosis(brazil):
+    run = cces.simulate(cces.calibrate(brazil, method="cobb_douglas"), 50)
+    with pytest.warns(cces.CcesWarning, match="under cces differs .* rounding"):
+        table = run.moments()
+    assert table.cces.isna().tolist() == [False, False, True, True]
+    assert table.leontief.notna().all()
+
+
+@pytest.mark.parametrize("options", [{"draws": 10**23}, {"volatility": 1e300}, {"horizon": 9**400}])
+def test_absurd_sizes_are_refused(brazil_economy, options):
+    with pytest.raises(cces.InputError):
+        cces.simulate(brazil_economy, **options)

@@ -1,10 +1,14 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
-from economies import loop_economy, random_frames
+from economies import frame, loop_economy, random_frames
 
 import cces
-from cces.experiments.welfare import solvable_synergy
+from cces import book
+from cces.economy.quantities import labor_content
+from cces.experiments.standard import solvable_synergy
 
 
 def by_the_papers_feedback(economy, lam, shock, closure):
@@ -129,3 +133,105 @@ def test_a_shock_that_makes_capital_worthless_is_refused(brazil_economy):
         cces.Welfare(brazil_economy.cobb_douglas, 0.8).assess(
             pd.Series(0.5, brazil_economy.sectors)
         )
+
+
+def test_outputs_clear_every_market_and_pay_the_wage_bill(brazil_economy):
+    shock, table = {"01": 0.02, "25": -0.01}, brazil_economy.states[1]
+    welfare = cces.Welfare(brazil_economy, 0.8)
+    found, state = welfare.assess(shock, warn=False), brazil_economy.solve(shock)
+    h, g, m = (table.final_demand[x] for x in ("household", "investment", "other"))
+    spending = h.clip(lower=0) * state.prices**0.8
+    demand = found.budget * spending / spending.sum() + found.investment * g / g.sum()
+    bought = state.shares @ found.output
+    sales = bought[h.index] + demand + m + h.clip(upper=0)
+    assert sales.to_numpy() == pytest.approx(found.output.to_numpy(), rel=1e-9)
+    assert bought["labor"] == pytest.approx(table.flows.loc["labor"].sum() + found.cost)
+    content = labor_content(brazil_economy, state.log_prices.to_numpy()[:, None])[:, 0]
+    assert content @ (demand + m + h.clip(upper=0)) == pytest.approx(bought["labor"])
+    assert welfare.assess({}).output.to_numpy() == pytest.approx(table.output.to_numpy(), 1e-5)
+
+
+def importer():
+    """Imports supply nine tenths of the oil. The factory's technology is Leontief."""
+    flows, codes = [[0, 100], [0, 0], [5, 100], [5, 200]], ["oil", "factory"]
+    tables = {2000: frame(flows, codes, [0, 390], [0, 100])}
+    tables[2005] = 1.1 * tables[2000]
+    prices = pd.DataFrame({2000: [1.1, 1, 1, 1], 2005: 1.0}, [*codes, "capital", "labor"])
+    return cces.Welfare(cces.calibrate(cces.from_frames(tables, prices), method="leontief"), 0.0)
+
+
+def test_a_negative_output_is_named_and_marked_but_not_raised():
+    welfare = importer()
+    with pytest.warns(cces.CcesWarning, match="gross output is negative in oil"):
+        found = welfare.assess({"oil": 0.3})
+    assert (found.impossible, "impossible" in repr(found)) == (["oil"], True)
+    assert welfare.srop_table(4.0).impossible.to_dict() == {"oil": True, "factory": False}
+    with pytest.warns(cces.CcesWarning, match="SROP of oil rests on an impossible"):
+        welfare.srop(4.0)
+    with pytest.warns(cces.CcesWarning, match="negative in oil"):
+        welfare.srop_all(4.0)
+    with warnings.catch_warnings(action="error"):
+        assert not welfare.assess({"oil": 0.01}).impossible
+
+
+def test_all_at_once_on_japan_was_impossible_under_the_user_cost(japan):
+    economy = cces.calibrate(cces.load("japan", rental="user_cost"))
+    welfare = cces.Welfare(economy, cces.estimate_household(economy))
+    found = welfare.assess(cces.standard_shocks(economy, 1.0), warn=False)
+    assert (len(found.impossible), round(found.output.min())) == (3, -227)
+    with pytest.warns(cces.CcesWarning, match="Extreme nests drive the (new network|welfare)"):
+        cces.compare_shock(economy, {"061101": np.log(0.67)})
+
+
+@pytest.mark.parametrize("closure", ["euler", "observed"])
+def test_first_order_srop_is_the_limit_of_the_exact_one(closure):
+    welfare = cces.Welfare(cces.calibrate(book.three_sectors()), 0.5, closure)
+    errors = [(welfare.srop(x) - welfare.first_order_srop()).abs().max() for x in (1e-2, 1e-4)]
+    assert errors[1] < 1e-5
+    assert errors[0] / errors[1] == pytest.approx(100, rel=0.05)
+
+
+def test_the_parts_of_srop_add_up_and_tell_extreme_nests_from_plain_curvature(japan):
+    table = cces.Welfare(cces.calibrate(cces.load("japan", rental="user_cost")), 0.0).srop_table(
+        1.0
+    )
+    parts = table.households + table.investment + table.curvature
+    assert parts.to_numpy() == pytest.approx(table.srop.to_numpy())
+    assert table.extreme["632106"]
+    assert table.first_order["632106"] < 1 < table.curvature["632106"]
+    assert table.curvature.abs().median() < 1e-3
+    plain = importer().srop_table(20.0)
+    assert plain.curvature.oil < -0.3 * plain.first_order.oil
+    assert not plain.extreme.any()
+
+
+def test_only_results_that_extreme_nests_drive_are_warned_of(brazil, brazil_economy):
+    with pytest.warns(cces.CcesWarning, match="Extreme nests drive the welfare.*regularized"):
+        cces.Welfare(brazil_economy, 0.8).assess({"01": 0.05})
+    with warnings.catch_warnings(action="error"):
+        cces.compare_shock(brazil_economy, {"01": 1e-5}, 0.8)
+        cces.compare_shock(cces.calibrate(brazil, method="regularized"), {"01": 0.05}, 0.8)
+
+
+def test_synergy_and_srop_solve_the_standard_shocks_once(brazil, monkeypatch):
+    economy, solved, solve = cces.calibrate(brazil, method="clipped"), [], cces.Economy.solve_cases
+    monkeypatch.setattr(
+        cces.Economy, "solve_cases", lambda e, x, p: solved.append(x.shape[1]) or solve(e, x, p)
+    )
+    cces.synergy(economy, 5.0)
+    first = cces.Welfare(economy, 0.8).srop(5.0)
+    assert sum(solved) == len(economy.sectors) + 1
+    assert not cces.Welfare(economy, 0.8).srop(50.0).equals(first)
+
+
+def test_a_good_that_is_only_imported_has_no_srop_and_keeps_its_price():
+    frames, prices = random_frames(0)
+    frames = {date: table.assign(s0=0.0) for date, table in frames.items()}
+    economy = cces.calibrate(cces.from_frames(frames, prices), method="clipped")
+    welfare = cces.Welfare(economy, 0.5)
+    assert economy.imported == ["s0"]
+    assert list(welfare.srop().index) == economy.sectors
+    assert welfare.srop(1e-4).to_numpy() == pytest.approx(welfare.first_order_srop(), abs=1e-4)
+    assert welfare.assess({}).output.to_numpy() == pytest.approx(economy.states[1].output)
+    restored = economy.restore().prices
+    assert restored.to_numpy() == pytest.approx(economy.states[0].prices[economy.sectors])
