@@ -111,16 +111,17 @@ class Panel:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if "tested" not in self.balance:
-            self.balance = self.balance.assign(tested=self.balance.get("gap", 0) != 0)
+            # Only a real gap shows that an earlier release had something to test.
+            self.balance = self.balance.assign(tested=self.balance.get("relative_gap", 0) > 1e-9)
 
     def require_prices(self, purpose: str) -> None:
         """Refuse to go on with `purpose`, such as "Calibration", without two dates and prices."""
         lacking = ["a second date"] * (len(self.dates) < 2) + ["prices"] * (not self.has_prices)
         if lacking:
             raise TableError(
-                f"{purpose} compares dates at their prices, and {self.title} lacks "
-                f"{' and '.join(lacking)}. Add what is missing, or assume the elasticities with "
-                "cces.nested, which needs one date and no prices."
+                f"{purpose} compares dates at their prices, and the tables lack "
+                f"{' and '.join(lacking)}. Add what is missing to {self.title}, or assume the "
+                "elasticities with cces.nested, which needs one date and no prices."
             )
 
     @property

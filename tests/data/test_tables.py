@@ -41,7 +41,7 @@ def test_the_mean_covers_trade_and_imported_goods():
 )
 def test_what_needs_more_says_so(dates, prices, lacking):
     tables = from_frames(dict.fromkeys(dates, frame()), prices)
-    with pytest.raises(TableError, match=f"Calibration .* lacks {lacking}. .*cces.nested"):
+    with pytest.raises(TableError, match=f"Calibration .* lack {lacking}. .*cces.nested"):
         tables.require_prices("Calibration")
 
 
