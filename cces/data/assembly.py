@@ -136,8 +136,9 @@ def _split(
             cells = [f"row {x[1]} in column {x[2]} ({x[-1]})" for x in changes[date][:4]]
             more = ", and more: see the adjustments" if len(changes[date]) > 4 else ""
             _notice(f"{where[date]}: read as zero: {listing(cells)}{more}.")
-        for doubt in plausibility.coefficients(tables[date], where[date]):
-            _notice(doubt)
+        for doubts in (plausibility.coefficients, plausibility.trade_as_sector):
+            for doubt in doubts(tables[date], where[date]):
+                _notice(doubt)
         checks.require_costs(tables[date], where[date])
         checks.require_balance(tables[date], where[date], tolerance)
     return tables, changes

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cces.data.labels import listing
 from cces.data.table import Table
+from cces.data.trade import net_exports
 from cces.errors import TableError
 
 TOLERANCE = 0.005
@@ -76,6 +77,8 @@ def require_balance(table: Table, where: str, tolerance: float = TOLERANCE) -> N
     advice = "Look for a mistyped cell, or for missing value added, final demand or imports."
     if excess(sales + swap, costs - swap, step, tolerance * sizes).max() <= 1:
         advice = "They would balance with the block of sectors transposed: rows sell, columns buy."
+    elif excess(sales - net_exports(table).to_numpy(), costs, step, tolerance * sizes).max() <= 1:
+        advice = "It seems that other already includes exports less imports. Take them out of it."
     elif not costs[bad].any():
         advice = "Fill in the column or, for a good that is only imported, give its imports."
     elif (np.abs(sales - costs) < 0.99 * sizes)[bad].all():

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cces.data.labels import listing
+from cces.data import trade
+from cces.data.labels import listing, strict_key
 from cces.data.table import Table
 
 #: Real output may change threefold between two dates, and by 7% more for each year between them.
@@ -28,6 +29,18 @@ def coefficients(table: Table, where: str) -> Iterator[str]:
                 f"{where}: every column sums to {total}, so these look like coefficients, not "
                 "flows. All sectors would count as equally large. Multiply each column by its "
                 "sector's output, or use the table of transactions."
+            )
+
+
+def trade_as_sector(table: Table, where: str) -> Iterator[str]:
+    """A notice if a column of trade was read as a sector because a row shares its label."""
+    unpaid = table.flows.columns[~table.flows.iloc[-2:].to_numpy().any(axis=0)]
+    for code in unpaid:
+        if strict_key(code) in trade.COLUMNS and table.flows[code].any():
+            yield (
+                f"{where}: {code} is both a row and a column, so it was read as a sector, though "
+                f"it pays no labor or capital. If the column holds each good's {code}, label it "
+                f"{trade.COLUMNS[strict_key(code)]}."
             )
 
 

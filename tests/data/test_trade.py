@@ -78,3 +78,15 @@ def test_a_sector_may_live_on_imported_goods_alone():
     table = frame(OPEN).drop(columns="other")
     table["300"] = [0, 0, 0, 1150, 0, 0]
     assert one(table)[2011].shares.loc["oil", "300"] == 1
+
+
+def test_trade_that_is_also_in_other_is_recognised():
+    table = frame(OPEN).assign(other=lambda x: x["other"] + x["exports"] - x["imports"])
+    with pytest.raises(TableError, match="other already includes exports less imports"):
+        one(table)
+
+
+def test_a_column_of_imports_beside_a_row_of_imports_is_doubted():
+    table = frame(OPEN).drop(columns=["oil", "other"]).rename({"oil": "imports"}).fillna(0.0)
+    with pytest.warns(CcesWarning, match="read as a sector.*label it trade:imports"):
+        one(table)
