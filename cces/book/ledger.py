@@ -1,51 +1,106 @@
 """The ledger in a form to read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from cces import replication
+from cces.data.sources import catalog
 from cces.data.tables import Tables
 from cces.display import Display, say, show
-from cces.replication.verdicts import decimals
+from cces.replication import summary
+from cces.replication.verdicts import NOT_COMPUTABLE
+
+#: The results of `replicate`, by the title of their data set.
+Ledgers = Mapping[str, pd.DataFrame]
+
+_KEY = {
+    "fragile": "A fragile verdict changes with the rental price or with a smaller theta.",
+    "impossible": "An impossible value rests on a negative gross output.",
+    "low": "A range holds 95% of our runs of 300 draws, or is an estimate's 95% interval.",
+}
 
 
-def _ours(row: pd.Series) -> tuple[str, str]:
-    """Our value and the difference, to the paper's digits; a finding's evidence instead."""
-    if pd.isna(row.ours):
-        return row.seen or "–", ""
-    places = min(decimals(row.printed) + (row.basis in ("arithmetic", "simulation")), 5)
-    places = 0 if row.ours == round(row.ours) else places
-    places = min(places, 1 if abs(row.paper) > 10 else 3) if row.basis == "simulation" else places
-    band = "" if pd.isna(row.low) else f" ({row.low:z.{places}f} to {row.high:z.{places}f})"
-    sign = "+" if round(row.difference, places) else ""
-    return f"{row.ours:z.{places}f}{band}", f"{row.difference:{sign}z.{places}f}"
+def _joined(parts: Iterable[Display]) -> Display:
+    shown = list(parts)
+    return Display("\n".join(p.text for p in shown), "\n".join(p.html for p in shown))
+
+
+def _pointer(before: str) -> Display:
+    sentence = say(
+        before, "The Replication page has the rules, and every other row.", kind="notice"
+    )
+    link = '<a href="replication.html">Replication page</a>'
+    return Display(sentence.text, sentence.html.replace("Replication page", link))
+
+
+def _left_out(tables: Tables, ledgers: Ledgers) -> list[Display]:
+    if len(ledgers) > 1 or not catalog.rentals(tables):
+        return []
+    return [say("Left out: the other Japanese data set. Its files are missing.", kind="notice")]
+
+
+def _claim(row: pd.Series, places: bool) -> str:
+    notes = [row.kind] * (row.kind != "evidence") + [row.place] * places
+    notes += [f"test: {row.test}"] * bool(places and row.test)
+    return row.quantity + (f" ({'; '.join(notes)})" if notes else "")
+
+
+def _verdict(row: pd.Series, difference: str = "") -> str:
+    verdict = "not computable" if row.verdict == NOT_COMPUTABLE else row.verdict
+    marks = [mark for mark in ("fragile", "impossible") if pd.notna(row[mark]) and row[mark]]
+    return ", ".join([verdict + (f" ({difference})" if difference.strip("0.") else ""), *marks])
+
+
+def _table(rows: list[list[str]], columns: list[str]) -> Display:
+    table = pd.DataFrame(rows, columns=columns)
+    return show(table.loc[:, (table != "").any().to_numpy()], index=False)
 
 
 def comparison(results: pd.DataFrame, places: bool = False) -> Display:
     """Rows of `replicate` as a table: paper, ours, difference, verdict."""
-    rows = []
-    for _, row in results.iterrows():
-        ours, difference = _ours(row)
-        notes = [row.place] * places + [f"test: {row.test}"] * bool(places and row.test)
-        mark = {"arithmetic": " †", "setting": " ‡"}.get(row.basis, "")
-        claim = row.quantity + mark + (f" ({'; '.join(notes)})" if notes else "")
-        rows.append([claim, row.printed, ours, difference, row.verdict])
-    table = pd.DataFrame(rows, columns=["", "Paper", "Ours", "Diff.", "Verdict"])
-    return show(table.loc[:, (table != "").any()], index=False)
+    rows = [
+        [_claim(row, places), row.printed, *summary.ours(row), _verdict(row)]
+        for _, row in results.iterrows()
+    ]
+    return _table(rows, ["", "Paper", "Ours", "Diff.", "Verdict"])
 
 
-def reasons(results: pd.DataFrame) -> Display:
-    """Each cause of a difference once, after the rows that it explains."""
-    explained = results[results.cause != ""].groupby("cause", sort=False).quantity
-    pairs = ((say("; ".join(rows), kind="term"), say(str(cause))) for cause, rows in explained)
-    parts = [part for pair in pairs for part in pair] or [say("No row differs from the paper.")]
-    return Display("\n".join(p.text for p in parts), "\n".join(p.html for p in parts))
+def side_by_side(ledgers: Ledgers, places: bool = False) -> Display:
+    """Our value and its verdict on each data set, with ours less the paper's after the verdict."""
+    first, *others = ledgers.values()
+    if not others:
+        return comparison(first, places)
+    rows = {key: [_claim(row, places), row.printed] for key, row in first.iterrows()}
+    for results in ledgers.values():
+        for key, row in results.iterrows():
+            value, difference = summary.ours(row)
+            rows[key] += [value, _verdict(row, difference)]
+    headings = [heading for title in ledgers for heading in (title, "Verdict")]
+    return _table(list(rows.values()), ["", "Paper", *headings])
 
 
 def against_paper(tables: Tables, topics: str | Sequence[str]) -> Display:
     """The few rows of the ledger that matter for a chapter: the paper against us."""
-    results, rows = replication.replicate(tables, topics), replication.ledger()
-    table = comparison(results[["headline" in rows[key] for key in results.index]])
-    pointer = say("The Replication page has every row, and the rules behind the verdicts.")
-    return Display(f"{table.text}\n{pointer.text}", f"{table.html}\n{pointer.html}")
+    keys = [key for key, row in replication.ledger().items() if "headline" in row]
+    ledgers = replication.ledgers(tables, topics, keys=keys)
+    rows = pd.concat(ledgers.values())
+    key = [text for column, text in _KEY.items() if rows[column].dropna().any()]
+    if len(ledgers) > 1 and rows.ours.notna().any():
+        key.append("The number after a verdict is ours less the paper's.")
+    return _joined([side_by_side(ledgers), *_left_out(tables, ledgers), _pointer(" ".join(key))])
+
+
+def findings(tables: Tables) -> Display:
+    """The paper's main findings, each with its verdict in a word and our numbers."""
+    ledgers = replication.ledgers(tables, keys=summary.finding_keys())
+    table = summary.summarise(ledgers)
+    table.columns = ["The paper finds", "Verdict", "What we find"]
+    return _joined([show(table, index=False), *_left_out(tables, ledgers)])
+
+
+def reasons(results: pd.DataFrame, column: str = "cause") -> Display:
+    """Each ``"cause"`` of a difference, or each ``"note"``, once, after the rows that have it."""
+    explained = results[results[column] != ""].groupby(column, sort=False).quantity
+    pairs = ((say("; ".join(rows), kind="term"), say(str(text))) for text, rows in explained)
+    return _joined([part for pair in pairs for part in pair] or [say(f"No row has a {column}.")])

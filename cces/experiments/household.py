@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 from scipy.special import logsumexp
 
 from cces import arguments
@@ -84,7 +84,7 @@ class Household:
         """Lambda, less and plus a t quantile times `std_error` or `clustered_std_error`."""
         error = self.clustered_std_error if clustered else self.std_error
         degrees = self.deflators.nunique() - 1 if clustered else self.nobs - 2
-        margin = float(stats.t.ppf((1 + _level(level)) / 2, degrees)) * error
+        margin = float(scipy.stats.t.ppf((1 + _level(level)) / 2, degrees)) * error
         return self.lam - margin, self.lam + margin
 
     def anderson_rubin(self, level: float = 0.95, *, clustered: bool = False) -> ConfidenceSet:
@@ -206,7 +206,7 @@ def _first_stage(result: Any) -> tuple[float, float, str]:
     stage, count = result.first_stage.individual["price"], len(INSTRUMENTS)
     slopes, covariance = stage.params[INSTRUMENTS], stage.cov.loc[INSTRUMENTS, INSTRUMENTS]
     statistic, degrees = slopes @ np.linalg.solve(covariance, slopes) / count, stage.df_resid
-    return statistic, stats.f.sf(statistic, count, degrees), f"F({count},{degrees})"
+    return statistic, scipy.stats.f.sf(statistic, count, degrees), f"F({count},{degrees})"
 
 
 def _diagnostics(result: Any) -> pd.DataFrame:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.polynomial import Polynomial
-from scipy import stats
 
 from cces.arrays import Floats, Ints
 
@@ -58,10 +58,10 @@ def anderson_rubin(
     moments = z.T @ u
     if groups is None:
         degrees, rest = len(y) - 3, u - z @ moments
-        critical = 2 * stats.f.ppf(level, 2, degrees)
+        critical = 2 * scipy.stats.f.ppf(level, 2, degrees)
         variance = np.einsum("ij,ab->ijab", np.eye(2), rest.T @ rest / degrees)
     else:
-        critical, sums = stats.chi2.ppf(level, 2), np.zeros((groups.max() + 1, 2, 2))
+        critical, sums = scipy.stats.chi2.ppf(level, 2), np.zeros((groups.max() + 1, 2, 2))
         np.add.at(sums, groups, z[:, :, None] * u[:, None, :])
         variance = np.einsum("gia,gjb->ijab", sums, sums)
     room = critical * variance - np.einsum("ia,jb->ijab", moments, moments)

@@ -1,4 +1,4 @@
-"""Why a row may differ. Each cause is a measurement on the tables, put into words."""
+"""Why a row differs, where a measurement shows it. Otherwise the cause is called unknown."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,10 +11,10 @@ from cces.economy.model import EXTREME_GAMMA
 from cces.errors import CcesError
 from cces.experiments.fluctuations import PPM, aggregate_volatility, shock_size, simulate
 from cces.experiments.household import estimate_household
-from cces.experiments.welfare import Welfare
 from cces.replication.evidence import Evidence
+from cces.replication.numbers import same_sign
 
-UNKNOWN = "We have not found the cause."
+UNKNOWN = "The cause is unknown."
 
 
 def classification(e: Evidence) -> str:
@@ -32,8 +32,8 @@ def unidentified(e: Evidence) -> str:
 
 def network(e: Evidence) -> str:
     return (
-        f"The row depends only on the network, here that of {e.network.states.label(1)} at "
-        f"{len(e.tables.sectors)} sectors."
+        f"The row depends only on the network, and ours is another: {e.network.states.label(1)} "
+        f"at {len(e.tables.sectors)} sectors. Which of its features makes the gap is unknown."
     )
 
 
@@ -60,19 +60,20 @@ def extreme_nests(e: Evidence) -> str:
     if after["std"] > before["std"] / 2:
         return UNKNOWN
     return (
-        "The result rests on a few extreme nests, which differ between data sets. "
-        f"Setting to 0 the {extreme.mean():.1%} of gammas beyond ±{EXTREME_GAMMA:.0f} takes the "
-        f"mean of CCES − CD from {before['mean']:z.1f} to {after['mean']:z.1f} ppm and its s.d. "
-        f"from {before['std']:.1f} to {after['std']:.1f}."
+        f"{UNKNOWN} Our own value rests on a few extreme nests, and the paper does not list its "
+        f"gammas. In 300 draws, setting to 0 the {extreme.mean():.1%} of gammas beyond "
+        f"±{EXTREME_GAMMA:.0f} takes the mean of CCES − CD from {before['mean']:z.1f} to "
+        f"{after['mean']:z.1f} ppm and its s.d. from {before['std']:.1f} to {after['std']:.1f}."
     )
 
 
 def few_goods(e: Evidence) -> str:
     weight = e.household.data.weight
+    sign = "" if same_sign(e) else " Our slope has the other sign, so no statistic is comparable."
     return (
-        f"The weights leave an effective sample of {e.household.effective_nobs:.1f} of the "
-        f"{len(weight)} goods; {e.tables.names[weight.idxmax()]} alone carries "
-        f"{weight.max() / weight.sum():.0%}."
+        f"{UNKNOWN}{sign} The weights leave an effective sample of "
+        f"{e.household.effective_nobs:.1f} of the {len(weight)} goods; "
+        f"{e.tables.names[weight.idxmax()]} alone carries {weight.max() / weight.sum():.0%}."
     )
 
 
@@ -81,35 +82,37 @@ def unstable_lambda(e: Evidence) -> str:
     for pair in pairwise(e.dates) if len(e.dates) > 2 else ():
         lam = estimate_household(calibrate(e.tables, pair)).lam
         estimates.append(f"{lam:z.2f} on {' to '.join(pair)}")
-    return f"{few_goods(e)} Lambda is {', '.join(estimates)}."
+    return f"{UNKNOWN} Our estimate is unstable: it is {', '.join(estimates)}."
 
 
 def capital_price(e: Evidence) -> str:
     capital = e.welfare.capital
     return (
-        f"The Euler step takes the price of capital from {capital.price_0:.3f} to "
-        f"{capital.euler_price:z.3f}, and the paper does not give the rental prices that it used."
+        f"{UNKNOWN} The Euler step takes the price of capital from {capital.price_0:.3f} to "
+        f"{capital.euler_price:z.3f}. The paper gives neither those prices nor its rental prices."
     )
 
 
 def imports(e: Evidence) -> str:
-    table = e.economy.states[1]
-    imported = -table.final_demand["other"] > table.output
-    plain = Welfare(e.economy.cobb_douglas, e.household, years=e.years).srop(e.theta)
-    text = f"Our mean SROP is {e.srop.mean():z.3f}, under the {e.welfare.closure} closure"
-    text += f"; with every gamma 0 it is {plain.mean():z.3f}."
-    if not imported.any() or imported.all():
-        return f"{text} {UNKNOWN}"
+    table, state = e.srop_table, e.economy.states[1]
+    top = table.first_order.idxmax()
+    text = (
+        f"{UNKNOWN} Under the {e.welfare.closure} closure, with eta_K at {e.welfare.eta_k:z.2f}, "
+        f"our mean SROP is {table.srop.mean():z.2f}, of which {table.curvature.mean():z.2f} is "
+        f"curvature; the median is {table.srop.median():z.2f}."
+    )
+    if -state.final_demand["other"][top] <= state.output[top]:
+        return text
     return (
-        f"{text} Imports are priced as domestic output, which inflates the SROP of the "
-        f"{imported.sum()} goods whose net imports exceed their output. Without them too, it is "
-        f"{plain[~imported].mean():z.3f}. Our median is {e.srop.median():z.3f}."
+        f"{text} The highest first-order SROP is that of a good that is mostly imported, "
+        f"{e.tables.names[top]}. The paper ranks such goods highest too, so leaving them out "
+        "would explain nothing."
     )
 
 
 def density(e: Evidence) -> str:
     filled = e.degrees.indegree.sum() / len(e.degrees) ** 2
-    return f"{filled:.0%} of the table's cells are positive; a triangle has about half."
+    return f"{UNKNOWN} Here {filled:.0%} of the cells are positive; in a triangle, about half."
 
 
 CAUSES: dict[str, Callable[[Evidence], str]] = {
@@ -124,6 +127,6 @@ CAUSES: dict[str, Callable[[Evidence], str]] = {
 def explain(name: str | None, e: Evidence) -> str:
     """The cause called `name`, in words."""
     try:
-        return CAUSES[name](e) if name else UNKNOWN
+        return e.once(f"cause {name}", lambda: CAUSES[name](e)) if name else UNKNOWN
     except CcesError:
         return UNKNOWN

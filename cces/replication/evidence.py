@@ -1,17 +1,22 @@
 """The computations behind the ledger. Each runs once, and only if a row asks for it."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
+from cces.data.sources import catalog
 from cces.data.tables import Tables
 from cces.economy import order
 from cces.economy.calibration import calibrate, network
 from cces.economy.model import Economy, Equilibrium
 from cces.economy.states import default_dates
+from cces.errors import CcesError
 from cces.experiments.fluctuations import Simulation, simulate
 from cces.experiments.household import Household, estimate_household
-from cces.experiments.welfare import Welfare, synergy
+from cces.experiments.welfare import Assessment, Welfare, standard_shocks, standard_theta, synergy
+from cces.replication import cache
 
 #: The years of the paper's tables. It takes its reference network from the last two.
 PAPER_DATES = ["2000", "2005", "2011"]
@@ -19,6 +24,9 @@ PAPER_SECTORS = 385
 #: The paper's theta, one billion yen, in each money unit that can express it.
 BILLION_YEN = {"billion yen": 1.0, "million yen": 1000.0}
 DRAWS = 12_000
+#: The CCES draws under another rental price. They are few because unsolvable draws are slow.
+VARIANT_DRAWS = 1200
+SMALLER_THETAS = {"half of theta": 0.5, "a tenth of theta": 0.1}
 
 
 class Evidence:
@@ -39,6 +47,33 @@ class Evidence:
         self.theta = BILLION_YEN.get(tables.unit)
         #: The paper takes its states to be five years apart. Other tables use the real gap.
         self.years = 5.0 if self.papers_own else None
+        self._options: tuple = (cache.fingerprint(tables), draws)
+        self._found: dict[tuple, Any] = {}
+
+    def once(self, name: str, compute: Callable[[], cache.Result]) -> cache.Result:
+        """What `compute` returns or raises, found only once: here, or in a build of the book."""
+        key = (name, self.theta, self.years, *self._options)
+        if key not in self._found:
+            self._found[key] = cache.shared(key, compute)
+        if isinstance(self._found[key], CcesError):
+            raise self._found[key]
+        return self._found[key]
+
+    @cached_property
+    def other_rentals(self) -> dict[str, "Evidence"]:
+        """The same analysis under each other rental price that the tables offer."""
+        found = {x: catalog.with_rental(self.tables, x) for x in catalog.rentals(self.tables)}
+        return {
+            f"the {rental.replace('_', '-')} rental price": _Variant(self, tables, self.theta)
+            for rental, tables in found.items()
+            if tables is not self.tables
+        }
+
+    @cached_property
+    def other_thetas(self) -> dict[str, "Evidence"]:
+        """The same analysis with smaller standard shocks."""
+        theta = standard_theta(self.economy, self.theta)
+        return {name: _Variant(self, self.tables, x * theta) for name, x in SMALLER_THETAS.items()}
 
     @cached_property
     def economy(self) -> Economy:
@@ -52,7 +87,7 @@ class Evidence:
     def network(self) -> Economy:
         """The mean of 2005 and 2011 if the tables have them, or else state 1."""
         has_them = set(PAPER_DATES[1:]) <= set(self.tables.dates)
-        return network(self.tables, PAPER_DATES[1:] if has_them else self.dates[1:])
+        return network(self.tables, PAPER_DATES[1:] if has_them else self.dates[1:] or self.dates)
 
     @cached_property
     def order_date(self) -> str:
@@ -65,11 +100,13 @@ class Evidence:
 
     @cached_property
     def network_run(self) -> Simulation:
-        return simulate(self.network, self.draws, models=["leontief"])
+        return self.once(
+            "network run", lambda: simulate(self.network, self.draws, models=["leontief"])
+        )
 
     @cached_property
     def run(self) -> Simulation:
-        return simulate(self.economy, self.draws)
+        return self.once("run", lambda: simulate(self.economy, self.draws))
 
     @cached_property
     def differences(self) -> pd.DataFrame:
@@ -85,6 +122,15 @@ class Evidence:
         return Welfare(self.economy, self.household, years=self.years)
 
     @cached_property
+    def srop_table(self) -> pd.DataFrame:
+        return self.once("SROP", lambda: self.welfare.srop_table(self.theta))
+
+    @cached_property
+    def at_once(self) -> Assessment:
+        """The outcome of all standard shocks at once."""
+        return self.welfare.assess(standard_shocks(self.economy, self.theta), warn=False)
+
+    @cached_property
     def srop(self) -> pd.Series:
         return self.welfare.srop(self.theta)
 
@@ -94,6 +140,9 @@ class Evidence:
 
     @cached_property
     def synergy(self) -> pd.DataFrame:
+        return self.once("synergy", self._synergy)
+
+    def _synergy(self) -> pd.DataFrame:
         economy = self.economy
         models = {
             "cces": economy,
@@ -101,3 +150,16 @@ class Evidence:
             "cobb_douglas": economy.cobb_douglas,
         }
         return pd.DataFrame({name: synergy(model, self.theta) for name, model in models.items()})
+
+
+class _Variant(Evidence):
+    """The evidence of `base` under other prices or another theta, which leave its network alone."""
+
+    def __init__(self, base: Evidence, tables: Tables, theta: float | None) -> None:
+        super().__init__(tables, VARIANT_DRAWS)
+        self.base, self.theta = base, theta
+        self._options += (base.draws,)
+
+    @cached_property
+    def network_run(self) -> Simulation:
+        return self.base.network_run

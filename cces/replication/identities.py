@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cces.arrays import Floats
-from cces.data.table import FACTORS, Table
+from cces.data.table import Table
 from cces.economy import elasticities, order
 from cces.economy.productivity import tfp_measures
 from cces.economy.sector import fit_cascade, sato_vartia, three_inputs
@@ -48,7 +48,7 @@ def proposition_4(e: Evidence) -> float:
 
 
 def restores_prices(e: Evidence) -> float:
-    return _largest(e.restored.prices - e.economy.states[0].prices.drop(FACTORS))
+    return _largest(e.restored.prices - e.economy.states[0].prices[e.economy.sectors])
 
 
 def restores_network(e: Evidence) -> float:
@@ -59,10 +59,10 @@ def closed_forms(e: Evidence) -> float:
     """Solve the general cascade with every gamma 0, then 1, and compare with matrix algebra."""
     economy, own = e.economy, e.economy.cascades
     shock = np.random.default_rng(0).normal(0, 0.01, len(economy.sectors))
-    a, value_added = own.reference_shares[:-2], own.reference_shares[-2:].sum(axis=0)
+    a, primary = np.split(own.reference_shares, [len(shock)])
     expected = {
         0.0: -np.linalg.solve(np.eye(len(a)) - a.T, shock),
-        1.0: np.log(np.linalg.solve(np.diag(np.exp(shock)) - a.T, value_added)),
+        1.0: np.log(np.linalg.solve(np.diag(np.exp(shock)) - a.T, primary.sum(axis=0))),
     }
     errors = []
     for gamma, log_prices in expected.items():

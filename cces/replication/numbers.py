@@ -9,6 +9,7 @@ import pandas as pd
 from cces.errors import CalibrationError
 from cces.experiments import capital, fluctuations
 from cces.experiments.welfare import Welfare
+from cces.replication.claims import published
 from cces.replication.evidence import BILLION_YEN, Evidence
 from cces.replication.verdicts import Number
 
@@ -24,8 +25,28 @@ def _default(name: str) -> float:
     return inspect.signature(fluctuations.simulate).parameters[name].default
 
 
-def _statistic(name: str, e: Evidence) -> float:
-    return e.household.diagnostics.statistic[name]
+def same_sign(e: Evidence) -> bool:
+    """Whether our lambda has the sign of the paper's."""
+    return e.household.lam * published("lambda") > 0
+
+
+def _estimate(name: str, e: Evidence) -> Number:
+    result = e.household.result
+    return Number(result.params[name], tuple(result.conf_int().loc[name]))
+
+
+def _std_error(name: str, e: Evidence) -> Number:
+    return Number(e.household.result.std_errors[name], comparable=same_sign(e))
+
+
+def _statistic(name: str, e: Evidence) -> Number:
+    return Number(e.household.diagnostics.statistic[name], comparable=same_sign(e))
+
+
+def _eta_k(e: Evidence) -> float:
+    if (price := e.welfare.capital.euler_price) <= 0:
+        raise CalibrationError(f"The Euler equation gives capital a negative price, {price:.3f}.")
+    return Welfare(e.economy, e.household, "euler", years=e.years).eta_k
 
 
 def _theta(e: Evidence) -> float:
@@ -57,10 +78,10 @@ VALUES: dict[str, Callable[[Evidence], float | Number]] = {
         for model in ("simple", "leontief", "cces")
         for moment in fluctuations.MOMENTS
     },
-    "constant": lambda e: e.household.constant,
-    "constant_se": lambda e: e.household.result.std_errors["constant"],
-    "lambda": lambda e: e.household.lam,
-    "lambda_se": lambda e: e.household.std_error,
+    "constant": partial(_estimate, "constant"),
+    "constant_se": partial(_std_error, "constant"),
+    "lambda": partial(_estimate, "price"),
+    "lambda_se": partial(_std_error, "price"),
     "first_stage_f": partial(_statistic, "First-stage F"),
     "residual_degrees": lambda e: e.household.nobs - 3,
     "sargan": partial(_statistic, "Sargan"),
@@ -70,9 +91,9 @@ VALUES: dict[str, Callable[[Evidence], float | Number]] = {
     "depreciation": lambda e: capital.DEPRECIATION,
     "discount_rate": lambda e: capital.DISCOUNT_RATE,
     "period": lambda e: e.welfare.capital.years,
-    "eta_k": lambda e: Welfare(e.economy, e.household, "euler", years=e.years).eta_k,
+    "eta_k": _eta_k,
     "theta": _theta,
     "srop_all": lambda e: e.srop_all,
-    "srop_sum": lambda e: e.srop.mean(),
-    "underestimate": lambda e: 100 * (e.srop_all / e.srop.mean() - 1),
+    "srop_sum": lambda e: e.srop_table.srop.mean(),
+    "underestimate": lambda e: 100 * (e.srop_all / e.srop_table.srop.mean() - 1),
 }

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy import stats
+import pandas as pd
+import scipy
 
 from cces.economy import order
 from cces.economy.productivity import tfp_measures
-from cces.errors import CalibrationError
+from cces.errors import CalibrationError, InputError
 from cces.experiments.fluctuations import aggregate_volatility
 from cces.replication.evidence import PAPER_DATES, Evidence
 from cces.replication.numbers import require_classes
@@ -42,34 +43,47 @@ def amplification(e: Evidence) -> Pattern:
     return Pattern(linked > simple, f"{linked / simple:.2f} times")
 
 
-def _normality(model: str, claimed: bool, e: Evidence) -> Pattern:
-    result = stats.jarque_bera(e.differences[model].dropna())
-    return Pattern((result.pvalue > 0.001) == claimed, f"statistic {result.statistic:,.0f}")
+def simple_normal(e: Evidence) -> Pattern:
+    result = scipy.stats.jarque_bera(e.network_run.differences["simple"])
+    return Pattern(result.pvalue > 0.001, f"statistic {result.statistic:,.0f}")
+
+
+def _visibly_non_normal(gaps: pd.Series) -> Pattern:
+    """Neither gap is exactly normal, so enough draws would always reject. Take the paper's 300."""
+    if gaps.count() < 300:
+        raise InputError(f"The test takes 300 solved draws, and there are {gaps.count()}.")
+    runs = np.random.default_rng(0).choice(gaps.dropna().to_numpy(), (300, 500))
+    share = (scipy.stats.jarque_bera(runs, axis=0).pvalue < 0.05).mean()
+    return Pattern(share > 0.5, f"rejected in {share:.0%} of runs")
 
 
 def leontief_below(e: Evidence) -> Pattern:
-    below = e.differences["leontief"].dropna() < 0
+    below = e.network_run.differences["leontief"].dropna() < 0
     return Pattern(below.all(), f"{below.sum():,} of {len(below):,} draws")
 
 
 def cces_wider(e: Evidence) -> Pattern:
     size = (e.run.differences**2).mean() ** 0.5
-    return Pattern(size.cces > size.leontief, f"{size.cces:.1f} against {size.leontief:.1f} ppm")
+    return Pattern(
+        size.cces > size.leontief, f"size {size.cces:.1f} against {size.leontief:.1f} ppm"
+    )
 
 
 def cces_lower(e: Evidence) -> Pattern:
     mean = e.run.differences.mean()
-    return Pattern(mean.cces < mean.leontief, f"{mean.cces:z.1f} against {mean.leontief:z.1f} ppm")
+    return Pattern(
+        mean.cces < mean.leontief, f"mean {mean.cces:z.1f} against {mean.leontief:z.1f} ppm"
+    )
 
 
 def cces_sometimes_above(e: Evidence) -> Pattern:
-    share = (e.differences["cces"].dropna() > 0).mean()
+    share = (e.run.differences["cces"].dropna() > 0).mean()
     return Pattern(0 < share < 0.5, f"{share:.0%} of draws")
 
 
 def cces_both_tails(e: Evidence) -> Pattern:
-    low, high = np.quantile(stats.zscore(e.differences["cces"].dropna()), [0.005, 0.995])
-    normal = stats.norm.ppf(0.995)
+    low, high = np.quantile(scipy.stats.zscore(e.run.differences["cces"].dropna()), [0.005, 0.995])
+    normal = scipy.stats.norm.ppf(0.995)
     return Pattern(
         min(-low, high) > normal, f"{low:.2f} and {high:.2f} s.d., against ±{normal:.2f}"
     )
@@ -86,8 +100,8 @@ def _tests(names: list[str], reject: bool, e: Evidence) -> Pattern:
 
 
 def leontief_utility(e: Evidence) -> Pattern:
-    distance = abs(e.household.lam - 1) / e.household.std_error
-    return Pattern(distance < 2, f"{distance:.1f} standard errors away")
+    low, high = e.household.interval()
+    return Pattern(0 < low <= 1 <= high, f"interval {low:z.2f} to {high:z.2f}")
 
 
 def _synergy(model: str, sign: int, e: Evidence) -> Pattern:
@@ -100,34 +114,58 @@ def leontief_synergy_small(e: Evidence) -> Pattern:
     return Pattern(size.leontief < size.cces, f"{size.leontief / size.cces:.2f} of the CCES size")
 
 
+def _srop_ranks(e: Evidence) -> pd.Series:
+    if len(e.tables.sectors) < 30:
+        raise CalibrationError("With fewer than 30 sectors, a place in the top ten says little.")
+    return e.srop_table.srop.rank(ascending=False, method="first")
+
+
 def _named_sector(key: str, e: Evidence) -> Pattern:
     found = e.tables.names.str.contains(NAMED_SECTORS[key], case=False)
     if not found.any():
         raise CalibrationError("The tables have no sector of this name.")
-    rank = int(e.srop.rank(ascending=False)[found].min())
+    rank = int(_srop_ranks(e)[found].min())
     return Pattern(rank <= 10, f"rank {rank} of {len(found)}")
 
 
 def top_primary(e: Evidence) -> Pattern:
-    count = (require_classes(e)[e.srop.nlargest(10).index] == "primary").sum()
+    primary = require_classes(e) == "primary"
+    if primary.sum() < 6:
+        raise CalibrationError("There are too few primary sectors to fill most of the top ten.")
+    count = (_srop_ranks(e)[primary] <= 10).sum()
     return Pattern(count > 5, f"{count} of the top ten")
 
 
 def upstream_srop(e: Evidence) -> Pattern:
-    downstream = e.srop[e.economy.order][require_classes(e)[e.economy.order] != "primary"]
+    downstream = e.srop_table.srop[e.economy.order][
+        require_classes(e)[e.economy.order] != "primary"
+    ]
     if len(downstream) < 3:
         raise CalibrationError("The tables have fewer than three sectors that are not primary.")
-    correlation = stats.spearmanr(np.arange(len(downstream)), downstream).statistic
-    return Pattern(correlation < 0, f"rank correlation {correlation:z.2f}")
+    correlation, p = scipy.stats.spearmanr(
+        np.arange(len(downstream)), downstream, alternative="less"
+    )
+    return Pattern(p < 0.05, f"rank correlation {correlation:z.2f}")
 
 
 def srop_synergy(e: Evidence) -> Pattern:
-    return Pattern(e.srop_all > e.srop.mean(), f"{e.srop_all:z.4f} against {e.srop.mean():z.4f}")
+    mean = e.srop_table.srop.mean()
+    return Pattern(e.srop_all > mean, f"{e.srop_all:z.4f} against {mean:z.4f}")
 
 
 def power_law(e: Evidence) -> Pattern:
-    slope, correlation = order.power_law(e.degrees.ratio)
-    return Pattern(correlation < -0.95, f"correlation {correlation:.3f}, slope {slope:.2f}")
+    """Any smooth curve is straight over a short range, so the range is part of the test."""
+    _, correlation = order.power_law(e.degrees.ratio)
+    ratios = e.degrees.ratio[np.isfinite(e.degrees.ratio) & (e.degrees.ratio > 0)]
+    span = ratios.max() / ratios.median()
+    seen = f"correlation {correlation:.3f} over a {span:.0f}-fold range"
+    return Pattern(correlation < -0.95 and span >= 10, seen)
+
+
+def triangle_slope(e: Evidence) -> Pattern:
+    k = np.arange(1, len(e.degrees) + 1)
+    slope, ideal = (order.power_law(x)[0] for x in (e.degrees.ratio, pd.Series(k / k[::-1])))
+    return Pattern(abs(slope / ideal - 1) < 0.25, f"slope {slope:.2f} against {ideal:.2f}")
 
 
 TESTS: dict[str, Callable[[Evidence], Pattern]] = {
@@ -137,12 +175,11 @@ TESTS: dict[str, Callable[[Evidence], Pattern]] = {
             *(years, tfp_concordance, non_concave, amplification, leontief_below, cces_wider),
             *(cces_lower, cces_sometimes_above, cces_both_tails, strong_instruments),
             *(leontief_utility, leontief_synergy_small, top_primary, upstream_srop),
-            *(srop_synergy, power_law),
+            *(srop_synergy, power_law, triangle_slope, simple_normal),
         )
     },
-    "simple_normal": partial(_normality, "simple", True),
-    "leontief_non_normal": partial(_normality, "leontief", False),
-    "cces_non_normal": partial(_normality, "cces", False),
+    "leontief_non_normal": lambda e: _visibly_non_normal(e.network_run.differences["leontief"]),
+    "cces_non_normal": lambda e: _visibly_non_normal(e.run.differences["cces"]),
     "valid_instruments": partial(_tests, ["Sargan", "Basmann"], False),
     "endogenous_price": partial(_tests, ["Durbin", "Wu-Hausman"], True),
     "cces_synergy": partial(_synergy, "cces", 1),

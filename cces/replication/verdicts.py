@@ -5,16 +5,20 @@ from decimal import Decimal
 
 from cces.display import power_of_ten
 
+NOT_COMPUTABLE, GIVEN = "not computable on this data", "taken as given"
 #: The verdicts and their rules. The first rule that applies decides.
 RULES = {
     "reproduced": "Ours rounds to the printed digits, or an identity holds to 1e-9. Arithmetic on "
     "published numbers may use their rounding error.",
-    "consistent": "The published statistic lies in the band that holds 95% of our runs of 300 "
-    "draws.",
-    "close": "Ours is within 15% of the published number, on substitute data.",
+    "consistent": "The published number lies in our estimate's 95% interval, or in the band that "
+    "holds 95% of our runs of 300 draws.",
+    "close": "Ours is within 15% of the published number, on substitute data. Never said of a "
+    "description, of a number with an interval or band, or of a statistic of a regression whose "
+    "slope has the other sign.",
     "same pattern": "A qualitative finding passes its stated test.",
-    "differs": "None of the above. The row gives the cause, as far as we can show it.",
-    "not computable on this data": "The tables lack something that the row needs.",
+    "differs": "None of the above. The row gives the cause if we can show it.",
+    NOT_COMPUTABLE: "The tables lack something that the row needs, or the method fails on them.",
+    GIVEN: "The ledger uses the published value, so there is nothing to compare.",
 }
 IDENTITY_BOUND = 1e-9
 CLOSE = 0.15
@@ -22,10 +26,15 @@ CLOSE = 0.15
 
 @dataclass(frozen=True)
 class Number:
-    """Our value, with the range that sampling or the inputs' rounding allows, if any."""
+    """Our value, with the range that sampling or the inputs' rounding allows, if any.
+
+    It is not `comparable` if it describes another result than the paper's, so that any likeness
+    is an accident.
+    """
 
     value: float
     band: tuple[float, float] | None = None
+    comparable: bool = True
 
 
 @dataclass(frozen=True)
@@ -65,11 +74,13 @@ def judge_number(ours: Number, printed: str, exact: bool, basis: str, substitute
     """The verdict on a printed number."""
     paper, slack = float(printed), rounding(printed, exact)
     low, high = ours.band or (ours.value, ours.value)
+    if not ours.comparable:
+        return "differs"
     if abs(ours.value - paper) <= slack:
         return "reproduced"
     if basis == "arithmetic" and low - slack <= paper <= high + slack:
         return "reproduced"
-    if basis == "simulation" and low <= paper <= high:
-        return "consistent"
+    if basis != "arithmetic" and ours.band:
+        return "consistent" if low <= paper <= high else "differs"
     near = abs(ours.value - paper) <= CLOSE * abs(paper)
     return "close" if near and substitute and basis in ("data", "simulation") else "differs"

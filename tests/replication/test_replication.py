@@ -88,10 +88,10 @@ def test_a_wrong_closed_form_turns_the_ledger_red(brazil, monkeypatch):
     assert cces.replicate(brazil, "elasticities").verdict["allen_pattern"] == "differs"
 
 
-def test_a_wrong_regression_weight_turns_the_ledger_red(japan, monkeypatch):
-    tests = ["sargan", "durbin"]
-    assert set(cces.replicate(japan, "household").verdict[tests]) == {"close"}
+def test_a_wrong_regression_weight_turns_the_ledger_red(japan_wiod, monkeypatch):
+    tests = {"keys": ["lambda_se", "strong_instruments"], "variants": False}
+    assert "differs" not in set(cces.replicate(japan_wiod, **tests).verdict)
     right = household.regression_data
     as_printed = lambda economy: right(economy).eval("weight = weight ** -0.5")  # noqa: E731
     monkeypatch.setattr(household, "regression_data", as_printed)
-    assert set(cces.replicate(japan, "household").verdict[tests]) == {"differs"}
+    assert set(cces.replicate(japan_wiod, **tests).verdict) == {"differs"}

@@ -1,0 +1,163 @@
+"""Our side of each row of the ledger, its verdict, and whether that verdict is fragile."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from cces import arguments
+from cces.data.sources import catalog
+from cces.data.tables import Tables
+from cces.errors import CcesError, CcesWarning, TableError
+from cces.replication import arithmetic, caveats, identities, numbers, patterns, verdicts
+from cces.replication.causes import explain
+from cces.replication.claims import KINDS, Row, ledger
+from cces.replication.evidence import DRAWS, Evidence
+from cces.replication.verdicts import NOT_COMPUTABLE, RULES, Number, Pattern
+
+COLUMNS = ["topic", "place", "quantity", "basis", "test", "printed", "paper", "ours", "difference"]
+COLUMNS += ["low", "high", "seen", "verdict", "cause"]
+COLUMNS += ["kind", "fragile", "changes", "impossible", "note"]
+_BLANK = dict.fromkeys(["test", "printed", "seen", "cause", "changes", "note"], "")
+#: The built-in data sets that stand in for the paper's. One has its detail, the other its years.
+JAPANESE = ("japan", "japan_wiod")
+
+
+def replicate(
+    tables: Tables | Evidence,
+    topics: str | Sequence[str] | None = None,
+    *,
+    draws: int = DRAWS,
+    keys: Sequence[str] | None = None,
+    variants: bool = True,
+) -> pd.DataFrame:
+    """Compute our side of every row of the ledger, and derive its verdict.
+
+    Parameters
+    ----------
+    tables
+        Any tables, or an `Evidence` whose computations are to be reused.
+    topics
+        Only these parts of the ledger: ``"data"``, ``"production"``, ``"cascade"``,
+        ``"networks"``, ``"fluctuations"``, ``"table_1"``, ``"household"``, ``"welfare"``,
+        ``"order"``, ``"elasticities"``.
+    draws
+        The number of draws behind the sampling bands.
+    keys
+        Only these rows.
+    variants
+        Judge the evidence again with theta at a half and a tenth, and, on the built-in Japanese
+        tables, under the other rental prices. Without that, ``fragile`` is NA for the evidence.
+
+    Returns
+    -------
+    DataFrame
+        One row a claim. A number has ``paper``, ``ours`` and their ``difference``, and a 95% band
+        or interval from ``low`` to ``high`` if it is simulated or estimated; a finding has a
+        ``test`` and what was ``seen``. Only rows whose ``kind`` is ``"evidence"`` could have come
+        out otherwise. A verdict is ``fragile`` if some variant ``changes`` it. ``impossible``
+        marks a value that rests on a negative gross output; ``note`` names those sectors, and
+        counts any draws left out. Cells that do not apply are NaN or empty.
+    """
+    evidence = tables if isinstance(tables, Evidence) else Evidence(tables, draws)
+    rows = ledger()
+    known = list(dict.fromkeys(row["topic"] for row in rows.values()))
+    wanted = known if topics is None else [topics] if isinstance(topics, str) else topics
+    wanted = [arguments.one_of(topic, known, "topic") for topic in wanted]
+    chosen = [arguments.one_of(key, rows, "row") for key in (rows if keys is None else keys)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CcesWarning)  # the rows carry these as notes
+        results = {
+            key: _result(key, rows, evidence, variants)
+            for key, row in rows.items()
+            if key in chosen and row["topic"] in wanted
+        }
+    table = pd.DataFrame(list(results.values()), list(results)).reindex(columns=COLUMNS)
+    return table.assign(difference=table.ours - table.paper).astype({"fragile": "boolean"})
+
+
+def ledgers(
+    tables: Tables, topics: str | Sequence[str] | None = None, **options: Any
+) -> dict[str, pd.DataFrame]:
+    """`replicate` by the title of each data set: for one of Japan's, both; otherwise the one.
+
+    A Japanese data set whose files cannot be had is left out.
+    """
+    sets, source = [tables], catalog.origin(tables)
+    if source and source.name in JAPANESE:
+        with suppress(TableError):
+            sets = [
+                tables if x == source.name else catalog.load(x, source.rental) for x in JAPANESE
+            ]
+    return {each.title: replicate(each, topics, **options) for each in sets}
+
+
+def counts(results: pd.DataFrame) -> pd.DataFrame:
+    """How many rows of `replicate` have each verdict. Only ``"from data"`` counts evidence."""
+    table = pd.crosstab(results.verdict, results.kind.map(KINDS))
+    table = table.reindex(index=list(RULES), columns=list(KINDS.values()), fill_value=0)
+    return table.rename_axis(index=None, columns=None)
+
+
+def _result(key: str, rows: dict[str, Row], e: Evidence, variants: bool) -> Row:
+    row = _BLANK | rows[key] | {"cause": "", "fragile": False, "impossible": False}
+    row |= {"paper": float(row["printed"] or "nan")} | _judgement(key, rows, e)
+    if row["verdict"] == "differs":
+        row["cause"] = explain(rows[key].get("cause"), e)
+    if row["kind"] != "evidence" or row["verdict"] == NOT_COMPUTABLE:
+        return row
+    if not variants:
+        return row | {"fragile": None}
+    for others in _variants(e, row["topic"]):
+        found = {label: _judgement(key, rows, other)["verdict"] for label, other in others.items()}
+        if changes := [f"{label}: {x}" for label, x in found.items() if x != row["verdict"]]:
+            return row | {"fragile": True, "changes": "; ".join(changes)}
+    return row
+
+
+def _variants(e: Evidence, topic: str) -> Iterator[dict[str, Evidence]]:
+    """One change at a time; then, where theta matters, a change of both rental price and theta."""
+    if topic != "welfare":
+        yield e.other_rentals
+        return
+    yield e.other_rentals | e.other_thetas
+    yield {
+        f"{rental} and {theta}": both
+        for rental, other in e.other_rentals.items()
+        for theta, both in other.other_thetas.items()
+    }
+
+
+def _judgement(key: str, rows: dict[str, Row], e: Evidence) -> Row:
+    try:
+        return e.once(f"row {key}", partial(_judged, key, rows, e))
+    except CcesError as error:
+        return {"verdict": NOT_COMPUTABLE, "cause": str(error)}
+
+
+def _judged(key: str, rows: dict[str, Row], e: Evidence) -> Row:
+    row, ours = rows[key], _ours(key, rows, e)
+    found = caveats.of(row.get("uses", []), e)
+    if isinstance(ours, Pattern):
+        return found | {"seen": ours.seen, "verdict": verdicts.judge_pattern(ours, row["basis"])}
+    if ours.band and row["basis"] != "arithmetic":
+        found["low"], found["high"] = ours.band
+    may_be_close, exact = row["kind"] == "evidence" and not e.papers_own, row.get("exact", False)
+    verdict = verdicts.judge_number(ours, row["printed"], exact, row["basis"], may_be_close)
+    return found | {"ours": ours.value, "verdict": verdicts.GIVEN if "given" in row else verdict}
+
+
+def _ours(key: str, rows: dict[str, Row], evidence: Evidence) -> Number | Pattern:
+    match rows[key]["basis"]:
+        case "identity":
+            return verdicts.identity(identities.ERRORS[key](evidence))
+        case "pattern":
+            return patterns.TESTS[key](evidence)
+        case "arithmetic":
+            inputs = [(rows[k]["printed"], "exact" in rows[k]) for k in rows[key]["inputs"]]
+            return arithmetic.derive(key, [(float(x), verdicts.rounding(x, e)) for x, e in inputs])
+    value = numbers.VALUES[key](evidence)
+    return value if isinstance(value, Number) else Number(float(value))
