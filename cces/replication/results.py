@@ -103,7 +103,7 @@ def counts(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _result(key: str, rows: dict[str, Row], e: Evidence, variants: bool) -> Row:
-    row = _BLANK | rows[key] | {"cause": "", "fragile": False, "impossible": False}
+    row: Row = _BLANK | rows[key] | {"cause": "", "fragile": False, "impossible": False}
     row |= {"paper": float(row["printed"] or "nan")} | _judgement(key, rows, e)
     if row["verdict"] == "differs":
         row["cause"] = explain(rows[key].get("cause"), e)

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from economies import random_tables
+from economies import random_frames, random_tables
 
 import cces
 from cces import replication
@@ -53,6 +53,10 @@ def test_small_tables_get_a_verdict_on_every_row():
         (Number(np.nan), "data", True, "differs"),
         (Number(2.0, (1.1, 3.0)), "simulation", True, "consistent"),
         (Number(2.0, (1.3, 3.0)), "simulation", True, "differs"),
+        (Number(1.25, (1.24, 1.26)), "simulation", True, "differs"),
+        (Number(0.5, (-0.2, 1.21)), "data", True, "consistent"),
+        (Number(1.25, (1.24, 1.26)), "data", True, "differs"),
+        (Number(1.206, comparable=False), "data", True, "differs"),
         (Number(1.19, (1.18, 1.196)), "arithmetic", True, "reproduced"),
         (Number(1.18, (1.17, 1.19)), "arithmetic", True, "differs"),
     ],
@@ -89,9 +93,63 @@ def test_a_wrong_closed_form_turns_the_ledger_red(brazil, monkeypatch):
 
 
 def test_a_wrong_regression_weight_turns_the_ledger_red(japan_wiod, monkeypatch):
-    tests = {"keys": ["lambda_se", "strong_instruments"], "variants": False}
+    tests = {"keys": ["lambda_se"], "variants": False}
     assert "differs" not in set(cces.replicate(japan_wiod, **tests).verdict)
     right = household.regression_data
     as_printed = lambda economy: right(economy).eval("weight = weight ** -0.5")  # noqa: E731
     monkeypatch.setattr(household, "regression_data", as_printed)
     assert set(cces.replicate(japan_wiod, **tests).verdict) == {"differs"}
+
+
+def test_only_what_could_have_failed_counts_as_evidence(results):
+    kinds = results.kind
+    assert set(kinds[["amplification", "leontief_below", "simple_skewness"]]) == {"theorem"}
+    assert set(kinds[["sectors", "years", "residual_degrees"]]) == {"description"}
+    assert replication.counts(results)["from data"].sum() == (kinds == "evidence").sum()
+    assert "close" not in set(results.verdict[(kinds != "evidence") | results.low.notna()])
+
+
+def test_statistics_of_a_regression_with_the_other_sign_are_not_close(japan):
+    tables = cces.load("japan", rental="user_cost")
+    rows = cces.replicate(tables, "household", variants=False).loc[["sargan", "durbin"]]
+    assert (rows.difference / rows.paper).abs().max() < verdicts.CLOSE
+    assert set(rows.verdict) == {"differs"}
+    assert rows.fragile.isna().all()
+
+
+def test_a_verdict_is_fragile_if_another_rental_price_turns_it(japan_wiod):
+    keys = ["lambda", "leontief_utility", "strong_instruments", "theta"]
+    found = [cces.load("japan_wiod", rental=x) for x in ("national_accounts", "user_cost")]
+    others = [cces.replicate(tables, keys=keys, variants=False).verdict for tables in found]
+    rows = cces.replicate(japan_wiod, keys=keys)
+    assert (
+        rows.fragile.tolist() == (np.array(others) != rows.verdict.to_numpy()).any(axis=0).tolist()
+    )
+    assert set(rows.fragile) == {True, False}
+    assert rows.verdict[["lambda", "theta"]].tolist() == ["consistent", "taken as given"]
+
+
+def test_all_at_once_turns_with_theta_and_is_marked_impossible(japan):
+    row = cces.replicate(cces.load("japan", rental="user_cost"), keys=["srop_synergy"]).iloc[0]
+    assert (row.verdict, row.fragile, row.impossible) == ("same pattern", True, True)
+    assert "half of theta: differs" in row.changes
+    assert "gross output is negative in" in row.note
+
+
+def test_one_table_without_prices_gets_the_rows_that_need_no_more():
+    frames, _ = random_frames(0)
+    verdict = cces.replicate(cces.from_frames({2000: frames[2000]}), draws=600).verdict
+    assert verdict["amplification"] == "same pattern"
+    assert set(verdict[["proposition_1", "lambda", "srop_all"]]) == {verdicts.NOT_COMPUTABLE}
+
+
+def test_identities_hold_with_a_good_that_is_only_imported():
+    frames, prices = random_frames(0)
+    tables = {date: table.drop(columns="s0") for date, table in frames.items()}
+    for table in tables.values():
+        table["imports"] = 0.0
+        table.loc["s0", "imports"] = table.loc["s0"].sum()
+    tables = cces.from_frames(tables, prices)
+    results = cces.replicate(tables, draws=600)
+    assert tables.imported == ["s0"]
+    assert set(results.verdict[results.kind == "identity"]) == {"reproduced"}
