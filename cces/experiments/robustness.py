@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from cces.data.sources import catalog
 from cces.data.tables import Tables
 from cces.economy.calibration import calibrate
 from cces.economy.model import Economy
@@ -61,11 +62,12 @@ def sensitivity(
     """The headline results when one choice at a time departs from the paper's.
 
     The rows vary the order of the nests, the treatment of inputs bought in one state, the method,
-    the closure and the dates. The columns are the CCES moments of Table 1 and the number of
-    ``unsolved`` draws that they leave out; ``theta`` (a millionth of output, or less if a standard
-    shock has no equilibrium) and the percentage of sectors with positive synergy; lambda; and the
-    closure used, with SROP's median, top sector and rank correlation with the first row. Where a
-    result does not exist it is NaN, and ``note`` says why.
+    the closure, the dates and, on the built-in Japanese tables, the rental price. The columns are
+    the CCES moments of Table 1 and the number of ``unsolved`` draws that they leave out; ``theta``
+    (a millionth of output, or less if a standard shock has no equilibrium) and the percentage of
+    sectors with positive synergy; lambda; and the closure used, with SROP's median, top sector and
+    rank correlation with the first row, and the number of sectors whose SROP rests on an
+    ``impossible`` allocation. Where a result does not exist it is NaN, and ``note`` says why.
     """
     chosen = check_dates(tables, default_dates(tables) if dates is None else dates)
     variants: dict[str, dict[str, Any]] = {"baseline": {}}
@@ -76,6 +78,10 @@ def sensitivity(
     for pair in pairwise(chosen) if len(chosen) > 2 else ():
         for name in ("euler", "observed"):
             variants[f"{' to '.join(pair)}, {name}"] = {"dates": pair, "closure": name}
+    source = catalog.origin(tables)
+    for rental in catalog.rentals(tables):
+        if source and rental != source.rental:
+            variants[f"{rental.replace('_', '-')} rental price"] = {"rental": rental}
 
     rows, srops, models = {}, {}, {}
     with progress_bar(len(variants), "sensitivity", progress) as bar:
@@ -85,13 +91,17 @@ def sensitivity(
             row: dict[str, Any] = {"note": ""}
             try:
                 if (key := repr(options)) not in models:  # closures share all that precedes them
-                    economy = calibrate(tables, **options)
+                    rental = options.pop("rental", None)
+                    priced = catalog.with_rental(tables, rental) if rental else tables
+                    economy = calibrate(priced, **options)
                     models[key] = economy, _before_welfare(economy, draws, seed)
                 economy, shared = models[key]
                 row |= shared
                 row["lambda"] = estimate_household(economy).lam
                 welfare = Welfare(economy, row["lambda"], closure)
-                srops[label] = srop = welfare.srop(row["theta"]).round(6)
+                table = welfare.srop_table(row["theta"])
+                srops[label] = srop = table.srop.round(6)
+                row["impossible"] = table.impossible.sum()
                 row |= {"closure": welfare.closure, "srop_median": srop.median()}
                 row["srop_top"] = tables.names[srop.idxmax()]
                 if "baseline" in srops:
@@ -100,13 +110,8 @@ def sensitivity(
                 row["note"] = str(error)
             rows[label] = row
             bar.update()
-    columns = [
-        *MOMENTS,
-        "unsolved",
-        "theta",
-        "positive_synergy",
-    ]
-    columns += ["lambda", "closure", "srop_median", "srop_top", "srop_rank_correlation", "note"]
+    columns = [*MOMENTS, "unsolved", "theta", "positive_synergy", "lambda", "closure"]
+    columns += ["srop_median", "srop_top", "srop_rank_correlation", "note", "impossible"]
     return pd.DataFrame(list(rows.values()), list(rows)).reindex(columns=columns)
 
 

@@ -157,7 +157,7 @@ def power_law(e: Evidence) -> Pattern:
     """Any smooth curve is straight over a short range, so the range is part of the test."""
     _, correlation = order.power_law(e.degrees.ratio)
     ratios = e.degrees.ratio[np.isfinite(e.degrees.ratio) & (e.degrees.ratio > 0)]
-    span = ratios.max() / ratios.median()
+    span = ratios.quantile(0.99) / ratios.median()
     seen = f"correlation {correlation:.3f} over a {span:.0f}-fold range"
     return Pattern(correlation < -0.95 and span >= 10, seen)
 

@@ -39,3 +39,10 @@ def test_lambda_variants_differ_only_where_they_should(brazil_economy):
     assert table["lambda"]["weighted"] == cces.estimate_household(brazil_economy).lam
     assert table.effective_goods["weighted"] < table.effective_goods["unweighted"] == 51
     assert (table.std_error != table.robust_std_error).all()
+
+
+def test_japans_other_rental_prices_are_rows(japan_wiod):
+    table = cces.sensitivity(japan_wiod, (2005, 2011), draws=20)
+    economy = cces.calibrate(cces.load("japan_wiod", rental="user_cost"), (2005, 2011))
+    assert table["lambda"]["user-cost rental price"] == cces.estimate_household(economy).lam
+    assert table.index.str.contains("rental").sum() == 2

@@ -130,7 +130,9 @@ def test_a_verdict_is_fragile_if_another_rental_price_turns_it(japan_wiod):
 
 
 def test_all_at_once_turns_with_theta_and_is_marked_impossible(japan):
-    row = cces.replicate(cces.load("japan", rental="user_cost"), keys=["srop_synergy"]).iloc[0]
+    evidence = cces.Evidence(cces.load("japan", rental="user_cost"))
+    evidence.other_rentals = {}
+    row = cces.replicate(evidence, keys=["srop_synergy"]).iloc[0]
     assert (row.verdict, row.fragile, row.impossible) == ("same pattern", True, True)
     assert "half of theta: differs" in row.changes
     assert "gross output is negative in" in row.note
@@ -145,7 +147,7 @@ def test_one_table_without_prices_gets_the_rows_that_need_no_more():
 
 def test_identities_hold_with_a_good_that_is_only_imported():
     frames, prices = random_frames(0)
-    tables = {date: table.drop(columns="s0") for date, table in frames.items()}
+    tables = {date: table.assign(s0=0.0) for date, table in frames.items()}
     for table in tables.values():
         table["imports"] = 0.0
         table.loc["s0", "imports"] = table.loc["s0"].sum()

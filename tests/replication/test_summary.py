@@ -1,0 +1,52 @@
+import pandas as pd
+import pytest
+from economies import random_tables
+
+from cces import replication
+from cces.book import ledger
+from cces.data.sources import catalog
+from cces.errors import TableError
+from cces.replication import summary
+
+PASSES, FAILS, ABSENT = "same pattern", "differs", "not computable on this data"
+
+
+def results(verdict, changes="", impossible=False):
+    row = {"verdict": verdict, "fragile": bool(changes), "changes": changes, "ours": float("nan")}
+    row |= {"impossible": impossible, "seen": "this", "cause": "No such table. Try another."}
+    return pd.DataFrame(row, summary.finding_keys())
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "verdict", "words"),
+    [
+        (results(PASSES), results(PASSES), "holds", "A passes: this. B passes: this."),
+        (results(PASSES), results(ABSENT), "holds", "B cannot test it. No such table."),
+        (results(PASSES), results(FAILS), "fragile", "B fails"),
+        (results(PASSES, "half of theta"), results(PASSES), "fragile", "another theta"),
+        (results(FAILS, "a rental price"), results(FAILS), "fragile", "another rental price"),
+        (results(PASSES, impossible=True), results(PASSES), "fragile", "is impossible"),
+        (results(FAILS), results(ABSENT), "does not hold", "A fails"),
+        (results(ABSENT), results(ABSENT), "not tested", "A cannot"),
+    ],
+)
+def test_a_finding_never_takes_the_better_data_set(first, second, verdict, words):
+    for order in ({"A": first, "B": second}, {"B": second, "A": first}):
+        assert summary.summarise(order).verdict["tfp"] == verdict
+    assert words in summary.summarise({"A": first, "B": second}).evidence["tfp"]
+
+
+def test_findings_on_a_users_tables():
+    found = replication.findings(random_tables(0), draws=600)
+    assert found.verdict[["restoring", "primary"]].tolist() == ["holds", "not tested"]
+
+
+def test_a_chapter_shows_both_japanese_data_sets_or_says_why_not(japan, japan_wiod, monkeypatch):
+    heading = ledger.against_paper(japan_wiod, "order").text.splitlines()[0]
+    assert heading.split() == ["Japan", "Verdict", "Japan", "(WIOD)", "Verdict"]
+
+    def missing(*_):
+        raise TableError("missing")
+
+    monkeypatch.setattr(catalog, "load", missing)
+    assert "Left out" in ledger.against_paper(japan, "elasticities").text
