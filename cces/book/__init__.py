@@ -6,7 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from cces.book.example import three_sectors
-from cces.book.ledger import against_paper, comparison, reasons
+from cces.book.ledger import against_paper, comparison, findings, reasons, side_by_side
 from cces.data import japan_available, load
 from cces.data.tables import Tables
 from cces.display import Display, power_of_ten, say, show
@@ -18,11 +18,13 @@ __all__ = [
     "comparison",
     "data_notice",
     "dataset",
+    "findings",
     "left_out",
     "optional",
     "reasons",
     "say",
     "show",
+    "side_by_side",
     "three_sectors",
 ]
 

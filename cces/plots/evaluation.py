@@ -1,40 +1,61 @@
 """Figures that compare: ours with the paper's, and one method with another."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from cces.display import model_name
 from cces.plots import style
 from cces.plots.style import Plot, panels, styled
 
 
+_VERDICTS = {
+    "reproduced": (style.GREEN, "D"),
+    "consistent": (style.BLUE, "o"),
+    "close": (style.ORANGE, "s"),
+    "differs": (style.RED, "^"),
+}
+
+
 @styled
-def ledger(results: pd.DataFrame) -> Plot:
-    """Ours over the paper's value, for the numbers of `replicate` that come from data."""
-    rows = results[results.basis.isin(["data", "simulation"]) & results.ours.notna()]
-    figure, axes = panels(height=1.2 + 0.23 * len(rows))
-    ratio, place = rows.ours / rows.paper, pd.Series(range(len(rows)), rows.index)
-    axes.axvspan(0.85, 1.15, color="#E8E8E8", zorder=0)
-    axes.axvline(1, color=style.GREY, lw=0.8, zorder=0)
-    banded = rows[rows.low.notna()]
-    ends = banded.low / banded.paper, banded.high / banded.paper
-    axes.hlines(place[banded.index], *ends, color=style.GREY, lw=1.2, zorder=1)
-    looks = {"reproduced": style.GREEN, "consistent": style.BLUE, "close": style.ORANGE}
-    for (verdict, colour), marker in zip(
-        (looks | {"differs": style.RED}).items(), "Dos^", strict=True
-    ):
-        if (chosen := rows.verdict == verdict).any():
-            axes.scatter(ratio[chosen], place[chosen], 30, colour, marker=marker, label=verdict)
-    axes.set_xscale("symlog", linthresh=2, linscale=2)
-    ticks = [t for t in (-100, -10, -2, -1, 0, 1, 2, 10, 100) if t >= axes.get_xlim()[0]]
-    axes.set_xticks([t for t in ticks if t <= axes.get_xlim()[1]])
+def ledger(results: pd.DataFrame | Mapping[str, pd.DataFrame]) -> Plot:
+    """Ours over the paper's value, for the numbers of `replicate` that are evidence.
+
+    Results by data set get a panel each. A hollow marker is fragile or impossible.
+    """
+    sets = {"": results} if isinstance(results, pd.DataFrame) else results
+    first = next(iter(sets.values()))
+    names = first.quantity[(first.kind == "evidence") & first.paper.notna()]
+    figure, grid = panels(len(sets), 1.4 + 0.23 * len(names), sharex=True, sharey=True)
+    for axes, (title, table) in zip(np.atleast_1d(grid), sets.items(), strict=True):
+        _ratios(axes, table.loc[names.index].reset_index())
+        axes.set(title=title, ylim=(len(names) - 0.4, -0.6))
+    axes.set_yticks(range(len(names)), names)
+    low, high = axes.get_xlim()
+    axes.set_xticks([t for t in (-100, -10, -1, 0, 1, 10, 100) if low <= t <= high])
     style.log_ticks(axes.xaxis)
-    axes.set_yticks(place, rows.quantity, fontsize=9)
-    axes.set(xlabel="Ours / paper (logarithmic beyond ±2)", ylim=(len(rows) - 0.4, -0.6))
+    figure.supxlabel("Ours / paper (logarithmic beyond ±2)", size=10.5, x=0.98, ha="right")
+    shown = {name: look for name, look in _VERDICTS.items() if name in {*pd.concat(sets).verdict}}
+    handles = [Line2D([], [], ls="", color=colour, marker=x) for colour, x in shown.values()]
+    figure.legend(handles, list(shown), loc="outside upper center", ncols=4)
+    return figure
+
+
+def _ratios(axes: Axes, rows: pd.DataFrame) -> None:
+    axes.axvline(1, color=style.BLACK, lw=0.8, zorder=0)
+    axes.hlines(rows.index, rows.low / rows.paper, rows.high / rows.paper, style.GREY, zorder=1)
+    for verdict, (colour, marker) in _VERDICTS.items():
+        chosen = rows[rows.verdict == verdict]
+        faces = np.where(chosen.fragile.fillna(False) | chosen.impossible, "white", colour)
+        ratio = chosen.ours / chosen.paper
+        axes.scatter(ratio, chosen.index, 30, list(faces), marker=marker, edgecolors=colour)
+    axes.set_xscale("symlog", linthresh=2, linscale=2)
+    axes.tick_params(labelsize=9)
     axes.grid(axis="y", color="#EEEEEE", lw=0.5)
     axes.set_axisbelow(True)
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure
 
 
 @styled

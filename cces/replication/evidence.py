@@ -15,7 +15,8 @@ from cces.economy.states import default_dates
 from cces.errors import CcesError
 from cces.experiments.fluctuations import Simulation, simulate
 from cces.experiments.household import Household, estimate_household
-from cces.experiments.welfare import Assessment, Welfare, standard_shocks, standard_theta, synergy
+from cces.experiments.standard import standard_shocks, standard_theta, synergy
+from cces.experiments.welfare import Assessment, Welfare
 from cces.replication import cache
 
 #: The years of the paper's tables. It takes its reference network from the last two.
