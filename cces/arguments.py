@@ -75,10 +75,15 @@ def aligned(values: Labelled, labels: list[str], what: str, fill: float | None =
     return numbers.reindex(labels, fill_value=fill).to_numpy(copy=True)
 
 
-def log_productivities(values: Labelled, names: pd.Series) -> Floats:
+def log_productivities(values: Labelled, names: pd.Series, imported: Iterable[str] = ()) -> Floats:
     """Log productivities by sector code or name, in the order of `names`; 0 if left out."""
     if isinstance(values, pd.Series | Mapping):
         series = pd.Series(values, dtype=object).rename(index=str)
+        if len(foreign := series.index.intersection(list(imported))):
+            raise InputError(
+                f"{some(foreign)} is only imported, and has no productivity. To change its price, "
+                "use import_prices in solve, or cces.counterfactual."
+            )
         values = series.rename(index=partial(find_sector, names=names, what="log_productivity"))
     shocks = aligned(values, list(names.index), "log_productivity", fill=0.0)
     warn_of_percentages(shocks, "log productivity")

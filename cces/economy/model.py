@@ -1,5 +1,6 @@
 """A calibrated economy, and its equilibria."""
 
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from cces.blocks import map_blocks
 from cces.data.table import FACTORS
 from cces.economy import equilibrium
 from cces.economy.states import States, floored, share_error
-from cces.errors import EquilibriumError
+from cces.errors import CcesWarning, EquilibriumError
 from cces.production import nest
 from cces.production.cascade import Cascades, Layout
 from cces.production.closed_forms import CobbDouglas, Leontief
@@ -153,6 +154,9 @@ class Economy:
     @property
     def tfp_growth(self) -> pd.Series:
         """``ln(tau_1 / tau_0)``, the growth of each sector's input cost less that of its price."""
+        if self.states.dates[0] == self.states.dates[1]:
+            message = "This economy has one state, so its productivity growth is 0 by construction."
+            warnings.warn(message, CcesWarning, stacklevel=2)
         log_prices = self.states.log_prices_0
         log_cost = self.cascades.log_cost(log_prices[:, None])[:, 0]
         return pd.Series(log_prices[: len(log_cost)] - log_cost, self.sectors, name="tfp_growth")
@@ -186,7 +190,7 @@ class Economy:
         EquilibriumError
             If no equilibrium exists, or none is found within `max_sweeps`.
         """
-        shock = arguments.log_productivities(log_productivity, self.names)
+        shock = arguments.log_productivities(log_productivity, self.names, self.imported)
         given = {} if import_prices is None else import_prices
         imported = arguments.aligned(given, self.imported, "import_prices", fill=1.0)
         levels = [arguments.positive(price, "An import price") for price in imported]

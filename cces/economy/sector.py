@@ -146,6 +146,7 @@ def three_inputs(
     Materials are all intermediate inputs, priced by a chained Törnqvist index. `sector` is a code
     or a name; without it, all sectors are added up. Prices are 1 at the last date.
     """
+    tables.require_prices("Fitting a cascade")
     chosen = check_dates(tables, tables.dates if dates is None else dates)
     buyers = tables.sectors if sector is None else [arguments.find_sector(sector, tables.names)]
     series = [tables[date] for date in chosen]

@@ -94,6 +94,11 @@ def calibrate_capital(
 ) -> Capital:
     """Close the capital market. `Welfare` documents the arguments."""
     arguments.one_of(closure, CLOSURES, "closure")
+    if years is None and states.dates[0] == states.dates[1]:
+        raise InputError(
+            f"The price of capital is measured between two states, and this economy has one, "
+            f"{states.label(1)}. Use cces.calibrate, or cces.counterfactual, which needs one only."
+        )
     eta, years = arguments.finite(eta, "eta_k"), states.years if years is None else years
     if years is None:
         raise CalibrationError(

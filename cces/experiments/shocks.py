@@ -65,7 +65,7 @@ def compare_shock(
     EquilibriumError
         If `economy` itself has no equilibrium.
     """
-    shock = arguments.log_productivities(log_productivity, economy.names)
+    shock = arguments.log_productivities(log_productivity, economy.names, economy.imported)
     economies = {
         "cces": economy,
         "cobb_douglas": economy.cobb_douglas,

@@ -199,7 +199,9 @@ class Welfare:
         `log_productivity` is by sector code or name, and 0 if left out. Unless `warn` is False,
         each of the result's `doubts` is a warning.
         """
-        shock = arguments.log_productivities(log_productivity, self.economy.names)
+        shock = arguments.log_productivities(
+            log_productivity, self.economy.names, self.economy.imported
+        )
         found = self._after(self.economy, shock)
         for doubt in self.doubts(shock, found) if warn else ():
             warnings.warn(doubt, CcesWarning, stacklevel=2)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from economies import power_cost, power_shares, random_tables
+from economies import power_cost, power_shares, random_frames, random_tables
 
 import cces
 
@@ -88,3 +88,16 @@ def test_a_log_productivity_that_looks_like_a_percentage_is_warned_of(brazil_eco
     with pytest.warns(cces.CcesWarning, match=r"of 5 multiplies the level by 148.4.*log1p\(0.05\)"):
         brazil_economy.cobb_douglas.solve({"01": 5})
     brazil_economy.cobb_douglas.solve({"01": np.log(3), "02": 0.5})
+
+
+def test_what_an_economy_of_one_state_or_an_imported_good_lacks_is_said(brazil):
+    economy = cces.nested(brazil)
+    with pytest.warns(cces.CcesWarning, match="one state"):
+        assert economy.tfp_growth.abs().max() < 1e-14
+    with pytest.raises(cces.InputError, match="has one, 2021.*counterfactual"):
+        cces.Welfare(economy, 0.5)
+    tables = cces.from_frames({2000: random_frames(0)[0][2000].assign(s0=0.0)})
+    with pytest.raises(cces.InputError, match="s0 is only imported"):
+        cces.nested(tables).solve({"s0": 0.1})
+    with pytest.raises(cces.TableError, match="lack a second date and prices"):
+        cces.three_inputs(tables)
