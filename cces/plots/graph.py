@@ -65,7 +65,8 @@ def _draw(
     for code, place in places.items():
         fill, edge = ("#DCEEF8", style.BLUE) if code in shares.columns else ("#EEEEEE", style.GREY)
         axes.add_patch(Circle(_xy(place), RADIUS, fc=fill, ec=edge, zorder=3))
-        axes.text(*_xy(place), texts[code], ha="center", va="center", size=8)
+        size = 9.5 if max(map(len, texts[code].split("\n"))) <= 9 else 8
+        axes.text(*_xy(place), texts[code], ha="center", va="center", size=size)
     links = shares.stack().sort_values(ascending=False, kind="stable")
     for rank, ((seller, buyer), share) in enumerate(links[links > 0].items()):
         change = share - before.loc[seller, buyer]
