@@ -85,7 +85,7 @@ def parse(make: str | Path, use: str | Path, account: str | Path) -> Frames:
             "named like 2017."
         )
     names = pd.Series(makes.names(years[-1]))
-    prices = _prices(production, account_rows(names), years)
+    prices = _prices(production, names, years)
     if left_out := sorted({*makes.years, *uses.years} - set(prices.columns)):
         notice = f"Left out {listing(left_out, 30)}: not in all three of BEA's workbooks."
         warnings.warn(notice, CcesWarning, stacklevel=3)
@@ -106,11 +106,6 @@ def as_tables(frames: Frames) -> Tables:
         unit="million dollars",
         default_dates=DEFAULT_DATES if set(DEFAULT_DATES) <= set(tables) else None,
     )
-
-
-def account_rows(names: pd.Series) -> pd.Series:
-    """The name of each industry's row in the production account, from its own name."""
-    return pd.Series({code: GROUPS.get(code, name) for code, name in names.items()})
 
 
 def _class_of(code: str) -> str:
@@ -166,25 +161,34 @@ def _noncomparable_apart(
     return goods, final
 
 
-def _prices(account: Workbook, rows: pd.Series, years: list[str]) -> pd.DataFrame:
+def _prices(account: Workbook, names: pd.Series, years: list[str]) -> pd.DataFrame:
     """Price indices of goods and factors, in those `years` that the account covers."""
+    rows = pd.Series({code: GROUPS.get(code, name) for code, name in names.items()})
     industries = list(rows.unique())
     value = account.series("Gross Output", industries)
     covered = [year for year in years if year in value.columns]
     if not covered:
         raise TableError(f"{account.where} covers none of the tables' years, {listing(years)}.")
     span = sorted(year for year in value.columns if covered[0] <= year <= covered[-1])
-
-    def read(*sheets: str) -> pd.DataFrame:
-        return pd.concat([account.values(sheet, industries, span) for sheet in sheets])
-
-    value, quantity = read("Gross Output"), read("Gross Output_Quantity")
+    value, quantity = (
+        account.values(sheet, industries, span) for sheet in ("Gross Output", "Gross Output_Quantity")
+    )
     prices = (value / quantity).loc[rows].set_axis(rows.index)
     prices.loc[IMPORTED] = tornqvist(value, quantity)
-    for factor, kinds in KINDS.items():
-        pay = read(*(f"{kind} Compensation" for kind in kinds))
-        prices.loc[factor] = tornqvist(pay, read(*(f"{kind}_Quantity" for kind in kinds)))
+    for factor in KINDS:
+        prices.loc[factor] = tornqvist(*factor_accounts(account, factor, industries, span))
     return prices.div(prices[covered[-1]], axis=0)[covered]
+
+
+def factor_accounts(
+    account: Workbook, factor: str, industries: list[str], years: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A factor's compensation and its quantity, with a row for each kind in each industry."""
+    pay, quantity = (
+        pd.concat([account.values(kind + measure, industries, years) for kind in KINDS[factor]])
+        for measure in (" Compensation", "_Quantity")
+    )
+    return pay, quantity
 
 
 def tornqvist(value: pd.DataFrame, quantity: pd.DataFrame) -> pd.Series:
