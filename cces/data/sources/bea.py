@@ -85,6 +85,8 @@ def parse(make: str | Path, use: str | Path, account: str | Path) -> Frames:
             "named like 2017."
         )
     names = pd.Series(makes.names(years[-1]))
+    if "V001" in names:
+        raise TableError(f"{makes.where} is a Use table. Pass the Make table first.")
     prices = _prices(production, names, years)
     if left_out := sorted({*makes.years, *uses.years} - set(prices.columns)):
         notice = f"Left out {listing(left_out, 30)}: not in all three of BEA's workbooks."
@@ -124,8 +126,8 @@ def _table(makes: Workbook, uses: Workbook, year: str) -> pd.DataFrame:
     if "V001" not in use.index or set(FINAL_USES) - set(role) or NONCOMPARABLE not in both:
         raise TableError(
             f"{where}: both need the commodity {NONCOMPARABLE}, and the Use table the row "
-            "V001 and the final uses from F010 on, F040 and F050 among them. Pass the Make table "
-            "first, and the Use table at producers' prices that belongs to it."
+            "V001 and the final uses from F010 on, F040 and F050 among them. Pass the Use table "
+            "at producers' prices that belongs to this Make table."
         )
     final = use.loc[~earned].T.groupby(role).sum().T
     purchases = use.loc[:, role.isna()]
@@ -171,7 +173,8 @@ def _prices(account: Workbook, names: pd.Series, years: list[str]) -> pd.DataFra
         raise TableError(f"{account.where} covers none of the tables' years, {listing(years)}.")
     span = sorted(year for year in value.columns if covered[0] <= year <= covered[-1])
     value, quantity = (
-        account.values(sheet, industries, span) for sheet in ("Gross Output", "Gross Output_Quantity")
+        account.values(sheet, industries, span)
+        for sheet in ("Gross Output", "Gross Output_Quantity")
     )
     prices = (value / quantity).loc[rows].set_axis(rows.index)
     prices.loc[IMPORTED] = tornqvist(value, quantity)

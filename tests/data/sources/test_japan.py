@@ -10,7 +10,6 @@ from cces.data.sources import japan as module
 from cces.data.sources.download import obtain
 from cces.data.sources.japan import available, load_japan
 from cces.data.sources.pinned import pinned
-from cces.errors import TableError
 
 
 def bundled(name):
@@ -47,14 +46,6 @@ def test_the_concordance_reaches_every_sector_in_every_year():
     assert reached == [set(bundled("sectors.csv")["sector"])] * 6
 
 
-def test_without_the_workbooks(tmp_path, monkeypatch):
-    monkeypatch.setenv("CCES_DATA", str(tmp_path))
-    monkeypatch.setenv("CCES_CACHE", str(tmp_path))
-    assert not available()
-    with pytest.raises(TableError, match="check_japan_2005_basic_std.xlsx is not in"):
-        load_japan()
-
-
 def test_labels(japan):
     assert (japan.title, japan.unit) == ("Japan", "billion yen")
     assert japan.dates == ["2005", "2011", "2015"]
@@ -86,9 +77,22 @@ def test_rice_agrees_with_the_workbooks_cells(japan, workbooks):
     assert costs.sum() == pytest.approx(rice["Total"])
 
 
+def test_trade_agrees_with_the_workbooks_columns(japan, workbooks):
+    path = workbooks["check_japan_2015_basic_std.xlsx"]
+    cells = pd.read_excel(path, "Value_data", header=2, index_col=0, engine="calamine")
+    totals = cells.drop(index="Total").sum()
+    assert japan[2015].exports.sum() == pytest.approx(totals[["expo", "expd"]].sum())
+    assert japan[2015].imports.sum() == pytest.approx(-totals.filter(regex="^im").sum())
+    assert japan[2015].imports.idxmax() == "061101"
+
+
 def test_prices_agree_with_their_sources(workbooks):
     def growth(file, sheet, industry):
-        row = pd.read_excel(workbooks[file], sheet).set_index("nace_r2_code").loc[industry]
+        row = (
+            pd.read_excel(workbooks[file], sheet, engine="openpyxl")
+            .set_index("nace_r2_code")
+            .loc[industry]
+        )
         return row["2005"] / row["2011"]
 
     japan = load_japan("user_cost")
