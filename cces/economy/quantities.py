@@ -10,8 +10,9 @@ from cces.arrays import Floats
 from cces.economy.model import Economy
 from cces.economy.propagation import propagate
 
-#: The error allowed, as a share of total output. A standard shock is worth 1e-6 of it.
-ACCURACY = 1e-14
+#: The last correction that the iteration aims for, and the largest that it accepts, as shares of
+#: total output. The error that remains is far smaller than the last correction.
+AIM, ACCEPTED = 1e-13, 1e-11
 
 
 def _input_prices(economy: Economy, log_prices: Floats) -> Floats:
@@ -19,33 +20,37 @@ def _input_prices(economy: Economy, log_prices: Floats) -> Floats:
     return np.pad(log_prices, ((0, primary), (0, 0)))
 
 
+def closed_matrix(shares: Floats, budget_shares: Floats) -> Floats:
+    """``I - S``, with the household as one more sector, which sells labour and buys goods."""
+    n = len(budget_shares)
+    closed = np.block([[shares[:n], budget_shares[:, None]], [shares[-1], 0.0]])
+    return np.eye(n + 1) - closed
+
+
 def gross_output(
-    economy: Economy, log_prices: Floats, demand: Floats, budget_shares: Floats
+    economy: Economy, inverse: Floats, log_prices: Floats, demand: Floats, budget_shares: Floats
 ) -> tuple[Floats, Floats]:
     """Outputs and the wage bill, when all wages are spent in `budget_shares` on top of `demand`.
 
-    Solves ``y = S y + budget_shares * (labour shares @ y) + demand``.
+    Solves ``y = S y + budget_shares * L + demand`` with ``L = labour shares @ y``. `inverse` is
+    that of the reference state's `closed_matrix`.
     """
-    cascades, n = economy.cascades, len(log_prices)
-    prices, normal = _input_prices(economy, log_prices), economy.states.tables[1].output.to_numpy()
-    purchases = cascades.purchases(prices)
+    table, (n, cases) = economy.states.tables[1], log_prices.shape
+    prices, demand = _input_prices(economy, log_prices), np.pad(demand, ((0, 1), (0, 0)))
+    purchases = economy.cascades.purchases(prices)
 
-    def induced(output: Floats) -> Floats:
-        bought = purchases(output)
-        return bought[:n] + budget_shares * bought[-1]
+    def induced(levels: Floats) -> Floats:
+        bought = purchases(levels[:n])
+        return np.vstack([bought[:n] + budget_shares * levels[n], bought[-1]])
 
-    # The reference inverse, with the round of wages and spending added by Sherman and Morrison.
-    content, typical = economy.inverse @ cascades.reference_shares[-1], budget_shares.mean(axis=1)
-    inverse = np.outer(typical @ economy.inverse, content / (1 - content @ typical))
-    inverse += economy.inverse.T
-
-    start, accuracy = np.repeat(normal[:, None], log_prices.shape[1], 1), ACCURACY * normal.sum()
-    change, moved = propagate(induced, inverse, induced(start) + demand - start, accuracy, 0)
-    output, far = start + change, np.flatnonzero(~(moved <= accuracy))
-    for case, shares in zip(far, cascades.shares(prices[:, far]), strict=True):
-        closed = shares[:n] + np.outer(budget_shares[:, case], shares[-1])
-        output[:, case] = np.linalg.solve(np.eye(n) - closed, demand[:, case])
-    return output, purchases(output)[-1]
+    normal = np.append(table.output, table.flows.loc["labor"].sum())
+    start, total = np.repeat(normal[:, None], cases, axis=1), normal[:n].sum()
+    change, moved = propagate(induced, inverse, induced(start) + demand - start, AIM * total, 0)
+    levels, far = start + change, np.flatnonzero(~(moved <= ACCEPTED * total))
+    for case, shares in zip(far, economy.cascades.shares(prices[:, far]), strict=True):
+        matrix = closed_matrix(shares, budget_shares[:, case])
+        levels[:, case] = np.linalg.solve(matrix, demand[:, case])
+    return levels[:n], levels[n]
 
 
 def labor_content(economy: Economy, log_prices: Floats) -> Floats:

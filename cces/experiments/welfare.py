@@ -12,7 +12,7 @@ from cces.arguments import Labelled
 from cces.arrays import Floats
 from cces.blocks import map_blocks
 from cces.economy.model import Economy
-from cces.economy.quantities import gross_output
+from cces.economy.quantities import closed_matrix, gross_output
 from cces.errors import CcesWarning, EquilibriumError
 from cces.experiments import extremes
 from cces.experiments.capital import DEPRECIATION, DISCOUNT_RATE, ETA_K, calibrate_capital
@@ -134,6 +134,10 @@ class Welfare:
         self._investment = demand["investment"].to_numpy()
         self._other = (demand["other"] + demand["household"].clip(upper=0)).to_numpy()
         self._capital_income = table.flows.loc["capital"].sum()
+        closed = closed_matrix(
+            economy.cascades.reference_shares, self._shares[: len(economy.sectors)]
+        )
+        self._inverse = np.linalg.inv(closed)
         self._base = self._outcomes(economy, np.zeros((len(economy.sectors), 1)))
 
     def _outcomes(self, economy: Economy, log_prices: Floats) -> Floats:
@@ -158,7 +162,7 @@ class Welfare:
         unearned = self._capital_income - investment - self._other.sum()
         demand = np.outer(self._investment[:n] / self._investment.sum(), investment)
         demand += shares * unearned + self._other[:n, None]
-        output, labor = gross_output(economy, log_prices, demand, shares)
+        output, labor = gross_output(economy, self._inverse, log_prices, demand, shares)
         if not (unearned + labor > 0).all():
             raise EquilibriumError(
                 "No positive household budget balances the economy. Try a smaller shock.",
