@@ -25,6 +25,7 @@ from cces.errors import (
     TableError,
 )
 from cces.experiments.capital import Capital
+from cces.experiments.counterfactual import Counterfactual, counterfactual
 from cces.experiments.fluctuations import Simulation, simulate
 from cces.experiments.household import Household, estimate_household
 from cces.experiments.prediction import backtest
@@ -48,6 +49,7 @@ __all__ = [
     "CcesError",
     "CcesWarning",
     "ConfidenceSet",
+    "Counterfactual",
     "Design",
     "Economy",
     "Equilibrium",
@@ -68,6 +70,7 @@ __all__ = [
     "calibrate",
     "compare_shock",
     "concavity",
+    "counterfactual",
     "data",
     "degrees",
     "estimate_household",

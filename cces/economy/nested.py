@@ -1,5 +1,7 @@
 """The two-level CES economy of the literature, written as a cascade."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from cces.data.tables import Tables
@@ -40,7 +42,8 @@ def nested(
         raise InputError(f"nested needs Tables, not {type(tables).__name__}. Use cces.load.")
     inner = elasticities(materials, tables.names, tables.classes, "materials")
     outer = elasticities(factors, tables.names, tables.classes, "factors")
-    dates = check_dates(tables, tables.dates[-1] if date is None else date, least=1)
+    asked = tables.dates[-1] if date is None else date
+    dates = check_dates(tables, asked if isinstance(asked, Iterable) else [asked], least=1)
     states = States.of(tables, dates, dates)
     shares, codes = states[1].shares.to_numpy(), choose_order(states[1], "cascading")
 

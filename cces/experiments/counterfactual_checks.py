@@ -1,0 +1,124 @@
+"""What can be wrong with a counterfactual, in errors and warnings that name the sectors."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from cces import arguments
+from cces.arrays import Floats, Ints
+from cces.economy.model import Economy
+from cces.errors import CcesWarning, EquilibriumError, InputError
+from cces.experiments.counterfactual_markets import Markets, Shock
+from cces.experiments.counterfactual_solver import Point
+
+
+def _named(codes: Iterable[str], names: pd.Series) -> str:
+    return arguments.some(arguments.describe(codes, names))
+
+
+def _largest(values: Floats, names: pd.Series) -> str:
+    return _named(pd.Series(values, names.index).loc[values > 0].nlargest(3).index, names)
+
+
+def _warn(notice: str) -> None:
+    warnings.warn(notice, CcesWarning, stacklevel=4)
+
+
+def require_trade(markets: Markets, shock: Shock, title: str) -> None:
+    """Refuse a trade shock to a closed economy, and warn of one that cannot work as meant."""
+    imported, exported = markets.imports > 0, markets.exports > 0
+    if not markets.trades and (shock.world.any() or shock.tariff.any()):
+        raise InputError(
+            f"{title} has no exports or imports, so world prices and tariffs cannot affect it. "
+            "Add the columns exports and imports to the table."
+        )
+    if shock.tariff.any() and not shock.tariff[imported].any():
+        _warn("The tariffs change nothing: the table shows no imports of these goods.")
+    if shock.world.any() and not shock.world[imported].any():
+        _warn(
+            "The table shows no imports of the goods whose world price changes, so that price "
+            "acts on their exports only."
+        )
+    if imported.any() != exported.any():
+        has = "imports but no exports" if imported.any() else "exports but no imports"
+        _warn(f"{title} has {has}, so the fixed trade balance fixes their value. Give it both.")
+
+
+def _not_concave(economy: Economy) -> str:
+    """A sentence on the sectors whose purchases rise most with their price, if there are any."""
+    excess = (economy.gamma.to_numpy() - 1).clip(min=0)
+    if not excess.any():
+        return ""
+    weight = (excess * economy.states.tables[1].flows.to_numpy()).sum(axis=0)
+    return (
+        "Some sectors buy more of an input when it becomes dearer, above all "
+        f"{_largest(weight, economy.names)}. The method 'regularized' and cces.nested avoid that."
+    )
+
+
+def warn_if_not_concave(economy: Economy) -> None:
+    if cause := _not_concave(economy):
+        _warn(f"This equilibrium may be one of several, and far from the table's. {cause}")
+
+
+def without_prices(runaway: Ints, names: pd.Series) -> EquilibriumError:
+    """The error for prices of goods that run away, up (+1) or down (-1)."""
+    if not runaway.any():
+        return EquilibriumError(
+            "The solver ran out of iterations for the prices of goods. Try a smaller shock, or "
+            "milder elasticities.",
+            reason="iterations",
+        )
+    rising, falling = (tuple(names.index[runaway == sign]) for sign in (1, -1))
+    return EquilibriumError(
+        f"No equilibrium exists, because prices run away in {_named(rising + falling, names)}. "
+        "Try a smaller change in productivity, or milder elasticities.",
+        rising=rising,
+        falling=falling,
+    )
+
+
+def require_whole_shock(start: Point, end: Point, economy: Economy) -> None:
+    """Raise if the solver came only part of the way."""
+    if end.part == 1:
+        return
+    text = "No equilibrium was found."
+    if end.part:
+        rental, wage = np.exp(end.log_prices[-2:] - end.allocation.log_index)
+        text += (
+            f" There is one after {end.part:.0%} of the log shock, with a real wage of {wage:.3g} "
+            f"and a real rental of {rental:.3g}."
+        )
+    hit = np.abs(start.response[: len(economy.sectors), 2]) * start.allocation.sales
+    cause = _not_concave(economy) or (
+        f"The shock falls hardest on {_largest(hit, economy.names)}. With little substitution, no "
+        "positive prices may employ all labour and capital and balance trade: try a smaller shock, "
+        "or larger elasticities."
+    )
+    raise EquilibriumError(f"{text} {cause}", reason="iterations")
+
+
+def require_possible(end: Point, goods: pd.Series) -> None:
+    """Raise if consumption or an output is negative, and warn if an import is."""
+    found = end.allocation
+    negative = tuple(goods.index[np.flatnonzero(found.sales < 0)])
+    fixed = "Investment and other final demand, negative entries included, are fixed in volume."
+    if found.household.sum() <= 0:
+        raise EquilibriumError(
+            f"No equilibrium: nothing is left to consume. {fixed} They take all income, above all "
+            f"for {_largest(found.fixed, goods)}. Try a smaller shock.",
+            reason="negative",
+            falling=negative,
+        )
+    if negative:
+        raise EquilibriumError(
+            "No equilibrium: to clear the markets, output would be negative in "
+            f"{_named(negative, goods)}. {fixed} Try a smaller shock, or merge these sectors with "
+            "others.",
+            reason="negative",
+            falling=negative,
+        )
+    if len(returned := goods.index[(found.imports < 0) & (end.markets.imports > 0)]):
+        _warn(f"Imports of {_named(returned, goods)} turn negative. {fixed}")
