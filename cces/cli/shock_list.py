@@ -1,0 +1,175 @@
+"""Shocks as a user writes them: ``oil=+50%`` on the command line, or rows of a file."""
+
+import math
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from cces import arguments
+from cces.data.formats.delimited import read_csv
+from cces.data.tables import Tables
+from cces.economy.selection import ALL, CLASS, by_sector, select
+from cces.errors import CcesWarning, InputError
+
+#: The kinds of shock, and what a sentence calls each.
+KINDS = {"productivity": "productivity", "import_price": "the world price", "tariff": "the tariff"}
+#: Everyday words, and the names by which statisticians know those goods.
+WORDS = {
+    "oil": r"crude (petroleum|oil)|(?<!except )\boil and (natural )?gas|^mining$",
+    "steel": r"\bsteel\b(?! ships)|pig iron|(basic|primary) metals|^metals and metal",
+}
+NUMBER = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+))\s*(%?)\s*")
+FILE_FORMAT = (
+    "A file of shocks has lines like SECTOR=+5%, or is a CSV file with a column of sectors and "
+    f"any of the columns {', '.join(KINDS)}."
+)
+
+
+class Change(NamedTuple):
+    """One shock: its kind, the sectors as the user gave them, and its size (0.05 for 5%)."""
+
+    kind: str
+    label: str
+    size: float
+
+
+def _change(
+    kind: str | None, label: str, size: str, where: str, in_percent: bool = False
+) -> Change:
+    if kind is None:
+        raise InputError(
+            f"What kind of shock is {where}? Give it with --productivity, --import-price or "
+            f"--tariff, or head the file's columns with sector and any of {', '.join(KINDS)}."
+        )
+    match = NUMBER.fullmatch(size.replace("−", "-"))
+    if not (label.strip() and match and (match[2] or in_percent or float(match[1]) == 0)):
+        raise InputError(f"Cannot read {where}. Write SECTOR=+5% or SECTOR=-2.5%, with the %.")
+    if float(match[1]) <= -100:
+        raise InputError(f"{KINDS[kind].capitalize()} cannot fall by 100% or more, as in {where}.")
+    return Change(kind, label.strip(), float(match[1]) / 100)
+
+
+def read(texts: Iterable[str], kind: str | None, encoding: str | None = None) -> list[Change]:
+    """The shocks in `texts`, each ``SECTOR=+5%`` or a file. Unless named, they are of `kind`."""
+    changes = []
+    for text in texts:
+        label, equals, size = text.rpartition("=")
+        if os.path.isfile(path := os.path.expanduser(text)):
+            if not (found := list(_read_file(Path(path), kind, encoding))):
+                raise InputError(f"{text} holds no shocks. {FILE_FORMAT}")
+            changes += found
+        elif equals:
+            changes.append(_change(kind, label, size, repr(text)))
+        else:
+            raise InputError(f"Cannot read {text!r}: it is neither SECTOR=+5% nor a file.")
+    return changes
+
+
+def _kind(heading: str) -> str | None:
+    """The kind of shock that a heading such as ``Import prices (%)`` names."""
+    words = re.findall("[a-z]+", heading.casefold().replace("percent", ""))
+    key = "_".join(words).removesuffix("s").replace("world_", "import_")
+    return key if key in KINDS else None
+
+
+def _read_file(path: Path, kind: str | None, encoding: str | None) -> Iterator[Change]:
+    """Lines ``SECTOR=+5%``, or rows of a sector and its shocks under an optional heading."""
+    sheet = read_csv(path, encoding)
+    rows = [[str(cell or "") for cell in row] for row in sheet.rows]
+    rows = [row for row in rows if any(row) and not row[0].startswith("#")]
+    headings = ["sector", ""]
+    if rows and "=" not in "".join(rows[0]) and not re.search(r"\d", "".join(rows[0][1:])):
+        headings = rows.pop(0)
+        if len(headings) < 2 or (len(headings) > 2 and not all(map(_kind, headings[1:]))):
+            raise InputError(
+                f"Cannot read the heading {', '.join(headings)} of {path}. {FILE_FORMAT}"
+            )
+    for row in rows:
+        line = f"{sheet.delimiter} ".join(filter(None, row))
+        where, (label, *cells) = f"{line!r} in {path}", row
+        if "=" in line and not NUMBER.fullmatch([*filter(None, row)][-1]):
+            label, _, size = line.rpartition("=")
+            cells = [size]
+        if any(cells[len(headings) - 1 :]) or not any(cells) and len(headings) == 2:
+            raise InputError(f"Cannot read {where}. {FILE_FORMAT}")
+        for heading, cell in zip(headings[1:], cells, strict=False):
+            if cell:
+                size = cell.replace(",", ".") if sheet.delimiter == ";" else cell
+                in_percent = "%" in heading or "percent" in heading.casefold()
+                yield _change(_kind(heading) or kind, label, size, where, in_percent)
+
+
+def goods(tables: Tables, kind: str) -> pd.Series:
+    """The names of all that can have this kind of shock. An import has no productivity."""
+    only_imported = {code: tables.imported_names.get(code, code) for code in tables.imported}
+    return pd.Series({**tables.names, **({} if kind == "productivity" else only_imported)})
+
+
+def _search(label: str, names: pd.Series) -> list[str]:
+    """The codes that a wildcard, an everyday word or a word of just one name stands for."""
+    key = label.casefold()
+
+    def having(pattern: str) -> list[str]:
+        return [code for code, name in names.items() if re.search(pattern, name.casefold())]
+
+    if "*" in key:
+        return [c for c, n in names.items() if any(fnmatchcase(x.casefold(), key) for x in (c, n))]
+    if key in WORDS and (known := having(WORDS[key])):
+        return known
+    if len(found := having(rf"\b{re.escape(key)}\b")) > 1:
+        raise InputError(
+            f"{label!r} could be {arguments.listing(arguments.describe(found, names), 20)}. "
+            f"Give a code, or '*{label}*' for every name that has these letters."
+        )
+    return found
+
+
+def _labels(label: str, names: pd.Series, classes: pd.Series) -> tuple[list[str], str]:
+    """The codes, the class or ``"all"`` that `label` stands for, and their description."""
+    try:
+        codes, level = select(label, names, classes)
+    except InputError:
+        if not (codes := _search(label, names)):
+            raise
+        meant = arguments.listing(arguments.describe(codes, names), 20)
+        warnings.warn(f"{label!r} is taken to mean {meant}.", CcesWarning, stacklevel=2)
+    else:
+        if level in (ALL, CLASS):
+            return [label.casefold()], "all sectors" if level == ALL else f"the class {label}"
+    return codes, names[codes[0]] if len(codes) == 1 else f"{label} ({len(codes)} sectors)"
+
+
+def resolve(changes: list[Change], kind: str, tables: Tables) -> tuple[pd.Series, list[Change]]:
+    """The sizes of one kind of shock by code, and its `changes` with labels fit for a sentence."""
+    names, described = goods(tables, kind), []
+    sizes: dict[str, float] = {}
+    for change in (change for change in changes if change.kind == kind):
+        labels, description = _labels(change.label, names, tables.classes)
+        if twice := [label for label in labels if label in sizes]:
+            raise InputError(
+                f"{arguments.some(arguments.describe(twice, names))} is shocked twice."
+            )
+        sizes |= dict.fromkeys(labels, change.size)
+        described.append(change._replace(label=description))
+    return pd.Series(
+        by_sector(sizes, names, tables.classes, kind, fill=0.0), names.index
+    ), described
+
+
+def log_productivities(
+    texts: list[str], tables: Tables, encoding: str | None = None
+) -> dict[str, float]:
+    """Log productivities by code, from arguments such as ``Steel=+5%`` and from files of them."""
+    changes = read(texts, "productivity", encoding)
+    if any(change.kind != "productivity" for change in changes):
+        raise InputError(
+            "The paper's model has no import prices or tariffs: use cces counterfactual."
+        )
+    sizes, _ = resolve(changes, "productivity", tables)
+    return {code: math.log1p(size) for code, size in sizes.items() if size}
