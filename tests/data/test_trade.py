@@ -87,6 +87,8 @@ def test_trade_that_is_also_in_other_is_recognised():
 
 
 def test_a_column_of_imports_beside_a_row_of_imports_is_doubted():
-    table = frame(OPEN).drop(columns=["oil", "other"]).rename({"oil": "imports"}).fillna(0.0)
+    table = (
+        frame(OPEN).drop(columns=["name", "oil", "other"]).rename({"oil": "imports"}).fillna(0.0)
+    )
     with pytest.warns(CcesWarning, match="read as a sector.*label it trade:imports"):
         one(table)
