@@ -12,8 +12,8 @@ from cces.plots import graph, networks, production
 def economy():
     """Oil is imported. In 2005 `a` spends 20% on it, and `b` 40% on `a` and 10% on itself."""
     rows = ["a", "b", "oil", "capital", "labor"]
-    before = [[0, 0, 15, 35, 50], [35, 12, 0, 23, 30], [65, 88, 0, 0, 0]]
-    after = [[0, 0, 20, 30, 50], [40, 10, 0, 20, 30], [60, 90, 0, 0, 0]]
+    before = [[0, 0, 15, 35, 50], [70, 24, 0, 46, 60], [30, 176, 0, 0, 0]]
+    after = [[0, 0, 20, 30, 50], [80, 20, 0, 40, 60], [20, 180, 0, 0, 0]]
     frames = {
         date: pd.DataFrame(cells, ["a", "b", "household"], rows).T.assign(
             oil=0, imports=[0, 0, cells[0][2], 0, 0]
