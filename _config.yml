@@ -24,7 +24,7 @@ sphinx:
   config:
     nb_execution_raise_on_error: true
     bibtex_reference_style: author_year
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code
