@@ -1,6 +1,9 @@
 format: jb-book
 root: book/intro
 parts:
+  - caption: At a glance
+    chapters:
+      - file: book/sectors
   - caption: "Part I: The paper"
     numbered: 1
     chapters:
@@ -16,6 +19,8 @@ parts:
       - file: book/order
       - file: book/elasticities
       - file: book/many_dates
+      - file: book/notation
+      - file: book/references
   - caption: "Part II: Beyond the paper"
     numbered: 1
     chapters:
