@@ -13,9 +13,9 @@ from cces.blocks import one_blas_thread
 from cces.data.tables import Tables
 from cces.economy.model import Economy
 from cces.economy.order import choose_order, input_rows
-from cces.economy.states import Dates, States, check_dates, default_dates, floored
+from cces.economy.states import Dates, States, are_years, check_dates, default_dates, floored
 from cces.errors import CalibrationError, CcesWarning, InputError
-from cces.production import least_squares, nest, shrinkage, two_point
+from cces.production import history, least_squares, nest, shrinkage, two_point
 from cces.production.cascade import Cascades, Layout, observed_log_odds
 from cces.progress import progress_bar
 
@@ -29,6 +29,8 @@ BOUNDS = {
 }
 SERIES_METHODS = ("stagewise", "joint")
 METHODS = (*BOUNDS, "regularized", *SERIES_METHODS)
+#: From this many dates on, ``"regularized"`` learns from every change, and not from two states.
+FEWEST_TO_LEARN = 4
 
 
 def calibrate(
@@ -51,11 +53,13 @@ def calibrate(
     dates
         Two dates are the two states. Of three, state 0 is the mean of the first two and state 1
         the mean of the last two. ``"stagewise"`` and ``"joint"`` take any number, by default all,
-        and their states are the first and the last.
+        and their states are the first and the last. So are those of ``"regularized"`` on four or
+        more dates, which learns from every change between them: pass ``tables.dates``.
     method
         - ``"restoring"``: the paper's two-point estimator. Both states are equilibria.
         - ``"concave"``: each nest's closest fit with gamma at most 1.
-        - ``"regularized"``: concave, with gammas shrunk toward sector and economy-wide values.
+        - ``"regularized"``: concave, with gammas shrunk toward sector and economy-wide values,
+          and with four or more dates toward a value for each input.
         - ``"clipped"``: each nest's closest fit with gamma between -1 and 1.
         - ``"cobb_douglas"``, ``"leontief"``: every gamma 0, or 1.
         - ``"stagewise"``, ``"joint"``: least squares on all dates, by nest or all nests at once.
@@ -79,27 +83,36 @@ def calibrate(
     tables.require_prices("Calibration")
     if method in SERIES_METHODS:
         chosen = check_dates(tables, tables.dates if dates is None else dates)
-        states = States.of(tables, chosen[:1], chosen[-1:])
         if one_state != "floor":
             raise InputError(f"The method {method!r} supports only one_state='floor'.")
     else:
         chosen = check_dates(tables, default_dates(tables) if dates is None else dates)
-        if len(chosen) > 3:
-            raise InputError(
-                f"The method {method!r} takes two or three dates, not {len(chosen)}. "
-                "For more, use 'stagewise' or 'joint'."
-            )
+    learns = method == "regularized" and len(chosen) >= FEWEST_TO_LEARN
+    if learns or method in SERIES_METHODS:
+        states = States.of(tables, chosen[:1], chosen[-1:])
+    elif len(chosen) > 3:
+        raise InputError(
+            f"The method {method!r} takes two or three dates, not {len(chosen)}. "
+            "For more, use 'regularized', 'stagewise' or 'joint'."
+        )
+    else:
         states = States.of(tables, chosen[:-1], chosen[1:])
-    if len(chosen) == 2 or method not in SERIES_METHODS:
-        _require_price_movement(states)
+    if learns:
+        _require_price_movement(np.diff(_log_prices(tables, chosen), axis=0), "at all these dates")
+    elif len(chosen) == 2 or method not in SERIES_METHODS:
+        _require_price_movement(states.log_prices_0, f"in {states.label(0)} and {states.label(1)}")
 
-    codes = choose_order(tables[chosen[len(chosen) // 2]], order, seed)
+    codes = choose_order(tables[chosen[-1 if learns else len(chosen) // 2]], order, seed)
     rows, shrunk = input_rows(tables.sectors, codes, len(tables.imported)), None
     if method in SERIES_METHODS:
         cascades = _fit_series(tables, chosen, rows, method, progress)
     elif method == "regularized":
         cascades = _fit_states(states, rows, "restoring", one_state)
-        shrunk = _shrink(states, rows, cascades, design or shrinkage.Design())
+        design = design or shrinkage.Design()
+        if learns:
+            shrunk = _learn(tables, chosen, rows, cascades.layout, design)
+        else:
+            shrunk = _shrink(states, rows, cascades, design)
         cascades = replace(cascades, gamma=shrunk.gamma)
     else:
         cascades = _fit_states(states, rows, method, one_state)
@@ -117,11 +130,11 @@ def network(tables: Tables, dates: Dates) -> Economy:
     return economy_of(tables, states, cascades, "cobb_douglas", codes).cobb_douglas
 
 
-def _require_price_movement(states: States) -> None:
-    if np.ptp(states.log_prices_0) < nest.SMALLEST_MOVE:
+def _require_price_movement(log_changes: Floats, when: str) -> None:
+    if np.ptp(log_changes, axis=-1).max() < nest.SMALLEST_MOVE:
         raise CalibrationError(
-            f"Relative prices are the same in {states.label(0)} and {states.label(1)}, so the "
-            "tables say nothing about substitution. Check the prices, or choose other dates."
+            f"Relative prices are the same {when}, so the tables say nothing about substitution. "
+            "Check the prices, or choose other dates."
         )
 
 
@@ -144,12 +157,31 @@ def _shrink(
     return shrinkage.estimate(np.where(usable, change, 0.0), gap, weight, layout.sectors, design)
 
 
+def _learn(
+    tables: Tables, dates: list[str], order: Ints, layout: Layout, design: shrinkage.Design
+) -> shrinkage.Shrinkage:
+    """Dates that are not years are taken to be evenly spaced."""
+    flows = np.stack([tables[date].flows.to_numpy() for date in dates], axis=-1)
+    lengths = (
+        np.abs(np.diff(np.array(dates, float))) if are_years(dates) else np.ones(len(dates) - 1)
+    )
+    changes = history.Changes.of(flows, _log_prices(tables, dates).T, lengths, layout, order)
+    with one_blas_thread():
+        return replace(history.estimate(changes, design), dates=tuple(dates))
+
+
+def _log_prices(tables: Tables, dates: list[str]) -> Floats:
+    """Dates by inputs, relative to the last date."""
+    prices = np.array([tables[date].prices for date in dates])
+    return np.log(prices / prices[-1])
+
+
 def _fit_series(
     tables: Tables, dates: list[str], order: Ints, method: str, progress: bool | None
 ) -> Cascades:
     series = [tables[date] for date in dates]
     shares = floored(np.array([table.shares.to_numpy() for table in series]))
-    log_prices: Floats = np.log([table.prices / series[-1].prices for table in series])
+    log_prices = _log_prices(tables, dates)
     odds = np.array([observed_log_odds(at_date, order) for at_date in shares])
     layout = Layout.of(shares[0] > 0, order)
     log_odds, gamma, unsettled = np.zeros(layout.shape), np.zeros(layout.shape), []

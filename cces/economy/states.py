@@ -50,7 +50,7 @@ class States:
     @property
     def years(self) -> float | None:
         """The time between the states, or None if the dates are not years."""
-        if not all(len(date) == 4 and date.isdecimal() for group in self.dates for date in group):
+        if not are_years(self.dates[0] + self.dates[1]):
             return None
         old, new = (np.mean([int(date) for date in group]) for group in self.dates)
         return float(new - old)
@@ -64,7 +64,12 @@ class States:
         return f"States(from {self.label(0)} to {self.label(1)})"
 
 
-def check_dates(tables: Tables, dates: Dates, least: int = 2) -> list[str]:
+def are_years(dates: Iterable[str]) -> bool:
+    """Whether every label is a year."""
+    return all(len(date) == 4 and date.isdecimal() for date in dates)
+
+
+def check_dates(tables: Tables, dates: Dates | int, least: int = 2) -> list[str]:
     """`dates` as labels, if `tables` has them and they are distinct and in order."""
     chosen = [str(dates)] if isinstance(dates, int | str) else [str(date) for date in dates]
     known = f"The dates of {tables.title} are {', '.join(tables.dates)}."

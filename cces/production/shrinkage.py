@@ -6,7 +6,9 @@ barely moved says little about its gamma, and so stays near the wider values.
 """
 
 import warnings
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -18,8 +20,12 @@ from cces.errors import CcesWarning
 SPREADS = (0.0, 0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 #: The noise is Student's t with these degrees of freedom, so that reclassifications count little.
 NOISE_DEGREES = 3.0
+#: The median of the square of that t.
+MEDIAN_SQUARE = 0.585
 #: The robust regression reweights until its slope and noise move by less than this.
 SETTLED, MOST_ROUNDS = 1e-7, 2000
+#: The same for a resample, whose own randomness is far larger.
+ROUGHLY_SETTLED = 1e-3
 
 
 @dataclass(frozen=True)
@@ -32,25 +38,91 @@ class Design:
         Let each sector's log odds drift for reasons other than price.
     weighted
         Trust large cost shares more than small ones.
-    sector_spread, nest_spread
-        Standard deviations of gamma between and within sectors. None lets the marginal
-        likelihood of the two states choose.
+    sector_spread, nest_spread, input_spread
+        Standard deviations of gamma between sectors, within them, and between inputs. None lets
+        the marginal likelihood choose. Inputs have deviations only with four or more dates.
     """
 
     drift: bool = True
     weighted: bool = True
     sector_spread: float | None = None
     nest_spread: float | None = None
+    input_spread: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Shrinkage:
-    """The economy-wide gamma, the two spreads that were chosen, and each nest's gamma."""
+    """The economy-wide gamma, the spreads that were chosen, and each nest's gamma.
+
+    Attributes
+    ----------
+    dates
+        The dates of a fit to four or more; empty for a fit to two states.
+    resample
+        Takes a random generator and returns other gammas that the data would support.
+    """
 
     economy_gamma: float
     sector_spread: float
     nest_spread: float
     gamma: Floats = field(repr=False)
+    input_spread: float = 0.0
+    dates: tuple[str, ...] = field(default=(), repr=False)
+    resample: Callable[[np.random.Generator], Floats] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Slopes:
+    """What the data say of slopes that are a group's normal deviation plus one of their own.
+
+    A slope's own estimate is its `score` over its `information`, which is also that estimate's
+    precision. The two deviations have the standard deviations `between` and `within`.
+    """
+
+    information: Floats
+    score: Floats
+    groups: Ints
+
+    def _by_group(self, within: float) -> tuple[Floats, np.ndarray, np.ndarray]:
+        kept = 1 / (1 + within**2 * self.information)
+        known, pull = (np.bincount(self.groups, v * kept) for v in (self.information, self.score))
+        return kept, known, pull
+
+    def deviance(self, between: float, within: float) -> float:
+        """Minus twice the log marginal likelihood, up to a constant."""
+        kept, known, pull = self._by_group(within)
+        own = -np.log(kept) - within**2 * self.score**2 * kept
+        groups = np.log1p(between**2 * known) - between**2 * pull**2 / (1 + between**2 * known)
+        return float(own.sum() + groups.sum())
+
+    def posterior(self, between: float, within: float) -> tuple[Floats, Floats]:
+        """For each slope, the posterior means of its group's deviation and of its own."""
+        kept, known, pull = self._by_group(within)
+        of_group = (between**2 * pull / (1 + between**2 * known))[self.groups]
+        return of_group, within**2 * (self.score - self.information * of_group) * kept
+
+    def variance(self, within: float) -> Floats:
+        """The posterior variance of each slope's own deviation, given its group's."""
+        return within**2 / (1 + within**2 * self.information)
+
+    def around(self, centre: Floats | float) -> "Slopes":
+        """The same evidence, about the slopes less `centre`."""
+        return replace(self, score=self.score - self.information * centre)
+
+    def shrunk(self, between: float, within: float, centre: Floats | float = 0.0) -> Floats:
+        """The slopes, shrunk toward `centre`."""
+        of_group, own = self.around(centre).posterior(between, within)
+        return centre + of_group + own
+
+
+def prior_draw(groups: Ints, between: float, within: float, rng: np.random.Generator) -> Floats:
+    """Random deviations, one for each group plus one for each member.
+
+    Resampling cannot show how little is known of a slope that shrinkage holds still. Shrinking
+    toward these values instead of 0 does: with new noise in the data, it draws from the posterior.
+    """
+    shared = rng.normal(0, between, groups.max(initial=0) + 1)
+    return shared[groups] + rng.normal(0, within, len(groups))
 
 
 def estimate(
@@ -58,30 +130,42 @@ def estimate(
 ) -> Shrinkage:
     """Posterior mean gammas, capped at 1. A nest with `weight` 0 is not used as evidence."""
     weight = weight if design.weighted else 1.0 * (weight > 0)
-    pooled, information, score = _pooled(odds_change, gap_change, weight, sectors, design.drift)
-
-    def by_sector(nest_spread: float) -> tuple[Floats, np.ndarray, np.ndarray]:
-        kept = 1 / (1 + nest_spread**2 * information)
-        return kept, np.bincount(sectors, information * kept), np.bincount(sectors, score * kept)
-
-    def deviance(spreads: tuple[float, float]) -> float:
-        """Minus twice the log marginal likelihood, up to a constant."""
-        between, within = np.square(spreads)
-        kept, known, pull = by_sector(spreads[1])
-        nests = -np.log(kept) - within * score**2 * kept
-        groups = np.log1p(between * known) - between * pull**2 / (1 + between * known)
-        return float(nests.sum() + groups.sum())
-
+    data = odds_change, gap_change, weight
+    pooled, information, score = _pooled(*data, sectors, design.drift)
+    slopes = Slopes(information, score, sectors)
     choices = (SPREADS if s is None else (s,) for s in (design.sector_spread, design.nest_spread))
-    between, within = min(product(next(choices), next(choices)), key=deviance)
-    kept, known, pull = by_sector(within)
-    of_sector = (between**2 * pull / (1 + between**2 * known))[sectors]
-    of_nest = within**2 * (score - information * of_sector) * kept
-    return Shrinkage(pooled, between, within, np.minimum(pooled + of_sector + of_nest, 1.0))
+    spreads = min(product(next(choices), next(choices)), key=lambda pair: slopes.deviance(*pair))
+    of_sector, of_nest = slopes.posterior(*spreads)
+    resample = partial(_resample, data, design.drift, pooled, slopes, spreads)
+    return Shrinkage(
+        pooled, *spreads, np.minimum(pooled + of_sector + of_nest, 1.0), 0.0, (), resample
+    )
+
+
+def _resample(
+    data: tuple[Floats, Floats, Floats],
+    drift: bool,
+    pooled: float,
+    slopes: Slopes,
+    spreads: tuple[float, float],
+    rng: np.random.Generator,
+) -> Floats:
+    """The economy-wide gamma of sectors drawn with replacement, and deviations to go with it.
+
+    A sector is seen once, so the deviations are drawn from their posterior.
+    """
+    sectors = slopes.groups
+    count = sectors.max(initial=0) + 1
+    copies = np.bincount(rng.integers(count, size=count), minlength=count)[sectors]
+    y, x, weight = (np.repeat(values, copies) for values in data)
+    common = _pooled(y, x, weight, np.repeat(sectors, copies), drift, ROUGHLY_SETTLED)[0]
+    noisy = replace(slopes, score=rng.normal(slopes.score, np.sqrt(slopes.information)))
+    centre = common - pooled + prior_draw(sectors, *spreads, rng)
+    return np.minimum(pooled + noisy.shrunk(*spreads, centre), 1.0)
 
 
 def _pooled(
-    y: Floats, x: Floats, weight: Floats, sectors: Ints, drift: bool
+    y: Floats, x: Floats, weight: Floats, sectors: Ints, drift: bool, settled: float = SETTLED
 ) -> tuple[float, Floats, Floats]:
     """One robust slope for all nests, and each nest's information and score about its own.
 
@@ -103,9 +187,9 @@ def _pooled(
         dx, dy = centred(x), centred(y)
         slope = float(precision @ (dx * dy) / (precision @ dx**2 + 1))
         squares = weight * (dy - slope * dx) ** 2
-        variance = max(float(np.median(squares[weight > 0])) / 0.585, 1e-18)  # 0.585: median t^2
+        variance = max(float(np.median(squares[weight > 0])) / MEDIAN_SQUARE, 1e-18)
         precision = weight * (NOISE_DEGREES + 1) / (NOISE_DEGREES * variance + squares)
-        if abs(slope - before[0]) < SETTLED and abs(variance - before[1]) < SETTLED * variance:
+        if abs(slope - before[0]) < settled and abs(variance - before[1]) < settled * variance:
             break
     else:
         message = (

@@ -1,0 +1,205 @@
+"""Gammas learned from the changes between consecutive dates of a series of tables.
+
+Each nest and change gives one observation::
+
+    change in log odds = drift + shock + gamma * change in gap + noise
+
+The drift is common to the goods that a sector buys, and the shock to the buyers of an input. Gamma
+is an economy-wide value plus three deviations: the input's, the sector's and the nest's own. All
+buyers of an input see one price and one shock, so the input's deviation rests on one observation a
+change, however many buyers it has. The other two rest on how buyers differ from each other.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from cces.arrays import Bools, Floats, Ints
+from cces.errors import CcesWarning
+from cces.production.cascade import Layout, observed_log_odds
+from cces.production.indices import sato_vartia_weight
+from cces.production.shrinkage import (
+    MEDIAN_SQUARE,
+    NOISE_DEGREES,
+    SPREADS,
+    Design,
+    Shrinkage,
+    Slopes,
+    prior_draw,
+)
+
+#: In a series' own noise variance, the variance of all series counts as this many observations.
+BORROWED = 4.0
+#: The steps from that variance toward the series' own. They are few, so that none is ignored.
+NOISE_STEPS = 5
+#: The standard deviation of the economy-wide gamma's prior. It matters only for very small tables.
+COMMON_SPREAD = 1.0
+#: The fit ends when a round moves the gammas by less than this, as a root mean square.
+SETTLED, MOST_ROUNDS = 2e-3, 200
+#: After this many rounds the steps shorten, because on few dates the weights can go in circles.
+FULL_STEPS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """The observations, nests by changes. One with a `weight` of 0 is not evidence."""
+
+    layout: Layout
+    odds: Floats
+    gaps: Floats
+    weight: Floats
+    lengths: Floats  #: the time that each change took
+
+    @classmethod
+    def of(
+        cls, flows: Floats, log_prices: Floats, lengths: Floats, layout: Layout, order: Ints
+    ) -> "Changes":
+        """From flows (inputs by sectors by dates) and log prices (inputs by dates).
+
+        A change counts the inputs that are bought at both of its dates. Compound prices are
+        Sato-Vartia indices, which are exact whatever the gammas. Large purchases weigh more.
+        """
+        nested = layout.unpack(np.ones(len(layout.inputs)), 1.0)[:, :, None] > 0
+        flows = flows / flows.sum(axis=(0, 1))
+        both = nested & (flows[:, :, :-1] > 0) & (flows[:, :, 1:] > 0)
+        old, new = both * flows[:, :, :-1], both * flows[:, :, 1:]
+        odds = np.array([layout.pack(observed_log_odds(side, order)) for side in (old, new)])
+        usable = np.isfinite(odds).all(axis=0)
+        before, after = np.where(usable, odds, 0.0)
+        size = layout.pack(old + new)
+        share = np.where(usable, sato_vartia_weight(before, after), size > 0)
+        gaps, outermost = np.empty_like(share), np.empty(old.shape[1:])
+        for layer, change, compound in layout.walk(np.diff(log_prices), outermost):
+            gaps[layer] = change - compound
+            compound += share[layer] * gaps[layer]
+        return cls(layout, after - before, gaps, size * (1 - share), lengths)
+
+    def take(self, picks: Ints) -> "Changes":
+        """The changes numbered `picks`."""
+        arrays = (self.odds, self.gaps, self.weight, self.lengths)
+        return Changes(self.layout, *(array.take(picks, axis=-1) for array in arrays))
+
+
+def estimate(changes: Changes, design: Design) -> Shrinkage:
+    """Posterior mean gammas, capped at 1, and the means to draw them again."""
+    found = _fit(changes, design, np.zeros(len(changes.odds)))
+    spreads = {
+        name: getattr(found, name) for name in ("sector_spread", "nest_spread", "input_spread")
+    }
+    resample = partial(_resample, changes, replace(design, **spreads), found)
+    return replace(found, gamma=np.minimum(found.gamma, 1.0), resample=resample)
+
+
+def _resample(
+    changes: Changes, design: Design, found: Shrinkage, rng: np.random.Generator
+) -> Floats:
+    """The gammas of changes drawn with replacement, with the spreads as they were `found`."""
+    layout, count = changes.layout, len(changes.lengths)
+    centres = (
+        prior_draw(np.zeros(layout.shape[0], int), COMMON_SPREAD, found.input_spread, rng),
+        prior_draw(layout.sectors, found.sector_spread, found.nest_spread, rng),
+    )
+    drawn = changes.take(rng.integers(count, size=count))
+    return np.minimum(_fit(drawn, design, found.gamma, centres).gamma, 1.0)
+
+
+def _fit(
+    changes: Changes,
+    design: Design,
+    gamma: Floats,
+    centres: tuple[Floats | float, Floats | float] = (0.0, 0.0),
+) -> Shrinkage:
+    """Improve `gamma` until it settles. The inputs' gammas and the rest shrink toward `centres`.
+
+    Each round removes the drifts, weighs the observations by their residuals, fits the inputs'
+    gammas to the means over their buyers, and fits the other deviations to what those means leave.
+    """
+    inputs, sectors = changes.layout.inputs, changes.layout.sectors
+    rows, columns = changes.layout.shape
+    drifts = design.drift & (inputs < rows - 2)  # capital against labour has no drift
+    goods, buyers = _members(sectors, columns, drifts), _members(inputs, rows, True)
+    weight = (changes.weight if design.weighted else changes.weight > 0) / changes.lengths
+    weight[drifts[:, None] & ((goods @ (weight > 0))[sectors] < 2)] = 0.0  # all drift
+    precision: Floats = weight
+    input_spread = nest_spread = 0.0
+    # A fitted slope's residuals are too small. Its posterior variance, the doubt, makes up for it.
+    input_doubt, nest_doubt = np.zeros((rows, 1)), np.zeros((len(inputs), 1))
+    of_input = _mean(gamma, np.ones_like(gamma), buyers)
+    deviation: Floats = gamma - of_input[inputs]
+    for done in range(MOST_ROUNDS):
+        step = min(1.0, FULL_STEPS / (done + 1))
+        x, left = changes.gaps, changes.odds - gamma[:, None] * changes.gaps
+        x, left = (values - goods.T @ _mean(values, precision, goods) for values in (x, left))
+        precision = _precision(left**2 + nest_doubt * x**2, weight)
+
+        move, shock = (_mean(values, precision, buyers) for values in (x, left))
+        trust = _precision(shock**2 + input_doubt * move**2, (move != 0) / changes.lengths)
+        slopes = _slopes(move, shock, trust, of_input, np.zeros(rows, int))
+        _, input_spread = _spreads(slopes, COMMON_SPREAD, design.input_spread, input_spread)
+        common = slopes.posterior(COMMON_SPREAD, input_spread)[0][0]
+        of_input += step * (slopes.shrunk(COMMON_SPREAD, input_spread, centres[0]) - of_input)
+        input_doubt[:, 0] = slopes.variance(input_spread)
+
+        slopes = _slopes(x, left - shock[inputs], precision, deviation, sectors)
+        spreads = _spreads(slopes, design.sector_spread, design.nest_spread, nest_spread)
+        deviation += step * (slopes.shrunk(*spreads, centres[1]) - deviation)
+        nest_spread = spreads[1]
+        nest_doubt[:, 0] = slopes.variance(nest_spread)
+
+        deviation -= deviation.sum() / max(len(deviation), 1)  # the inputs set the level
+        before, gamma = gamma, of_input[inputs] + deviation
+        if np.sum((gamma - before) ** 2) <= SETTLED**2 * len(gamma):
+            break
+    else:
+        message = f"The gammas were still moving when their fit stopped after {MOST_ROUNDS} rounds."
+        warnings.warn(message, CcesWarning, stacklevel=5)
+    return Shrinkage(float(common), *spreads, gamma, input_spread)
+
+
+def _members(groups: Ints, count: int, included: Bools | bool) -> csr_array:
+    """The matrix, groups by nests, that sums the `included` nests of each group."""
+    nests = np.arange(len(groups))
+    return csr_array((included * np.ones(len(groups)), (groups, nests)), (count, len(groups)))
+
+
+def _mean(values: Floats, weight: Floats, members: csr_array) -> Floats:
+    """Each group's weighted mean; 0 where it has no weight."""
+    return members @ (weight * values) / np.maximum(members @ weight, 1e-300)
+
+
+def _precision(squared_residuals: Floats, weight: Floats) -> Floats:
+    """How far to trust each observation, if each row has Student's t noise of its own scale."""
+    squares, used = weight * squared_residuals, weight > 0
+    if not used.any():
+        return np.zeros_like(weight)
+    typical = variance = max(float(np.median(squares[used])) / MEDIAN_SQUARE, 1e-24)
+    count = BORROWED + used.sum(axis=1, keepdims=True)
+    for _ in range(NOISE_STEPS):
+        tamed = (NOISE_DEGREES + 1) * squares / (NOISE_DEGREES * variance + squares)
+        variance = (BORROWED * typical + variance * tamed.sum(axis=1, keepdims=True)) / count
+    return weight * (NOISE_DEGREES + 1) / (NOISE_DEGREES * variance + squares)
+
+
+def _slopes(x: Floats, left: Floats, precision: Floats, slope: Floats, groups: Ints) -> Slopes:
+    """Each row's weighted regression on `x`, from the residuals that its `slope` has `left`."""
+    weighted = precision * x
+    information = np.einsum("nt,nt->n", weighted, x)
+    return Slopes(information, np.einsum("nt,nt->n", weighted, left) + information * slope, groups)
+
+
+def _spreads(
+    slopes: Slopes, between: float | None, within: float | None, last_within: float
+) -> tuple[float, float]:
+    """Choose in turn those of the two spreads that are None, by their marginal likelihood."""
+    from scipy.optimize import minimize_scalar
+
+    def best(deviance: Callable[[float], float]) -> float:
+        return float(minimize_scalar(deviance, bounds=(0, SPREADS[-1])).x)
+
+    if between is None:
+        between = best(partial(slopes.deviance, within=last_within))
+    return between, best(partial(slopes.deviance, between)) if within is None else within
