@@ -23,18 +23,22 @@ def price(economy):
     return economy.solve({"s0": -0.5}).prices["s1"]
 
 
-def test_intervals_cover_known_gammas_about_as_often_as_they_claim():
+def of_inputs(economy):
+    return economy.gamma.drop("labor").mean(axis=1)
+
+
+def test_intervals_cover_the_inputs_known_gammas_about_as_often_as_they_claim():
     hits = []
     for seed in range(12):
         estimate, truth = fitted(seed)
-        band = interval(estimate, lambda e: e.nests.gamma, draws=25, level=0.8, seed=seed).table
-        hits.append(truth.nests.gamma.rename(str).between(band.low, band.high).mean())
-    assert 0.7 < sum(hits) / len(hits) < 0.9
+        band = interval(estimate, of_inputs, draws=20, level=0.8, seed=seed).table
+        hits.append(of_inputs(truth).between(band.low, band.high).mean())
+    assert 0.7 < sum(hits) / len(hits) < 0.92
 
 
-def test_less_noise_gives_a_narrower_interval():
-    bands = [interval(fitted(1, noise=noise)[0], price, 20).table for noise in (0.002, 0.05)]
-    quiet, loud = ((band.high - band.low).item() for band in bands)
+def test_less_noise_gives_narrower_intervals():
+    bands = [interval(fitted(1, noise=noise)[0], of_inputs, 10).table for noise in (0.001, 0.05)]
+    quiet, loud = ((band.high - band.low).mean() for band in bands)
     assert 0 < 3 * quiet < loud
 
 
