@@ -38,7 +38,8 @@ def ledger(results: pd.DataFrame | Mapping[str, pd.DataFrame]) -> Plot:
     axes.set_xticks([t for t in (-100, -10, -1, 0, 1, 10, 100) if low <= t <= high])
     style.log_ticks(axes.xaxis)
     figure.supxlabel("Ours / paper (logarithmic beyond ±2)", size=10.5, x=0.98, ha="right")
-    shown = {name: look for name, look in _VERDICTS.items() if name in {*pd.concat(sets).verdict}}
+    verdicts = {verdict for table in sets.values() for verdict in table.verdict[names.index]}
+    shown = {name: look for name, look in _VERDICTS.items() if name in verdicts}
     handles = [Line2D([], [], ls="", color=colour, marker=x) for colour, x in shown.values()]
     figure.legend(handles, list(shown), loc="outside upper center", ncols=4)
     return figure

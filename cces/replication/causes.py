@@ -97,7 +97,7 @@ def imports(e: Evidence) -> str:
     table, state = e.srop_table, e.economy.states[1]
     top = table.first_order.idxmax()
     text = (
-        f"{UNKNOWN} Under the {e.welfare.closure} closure, with eta_K at {e.welfare.eta_k:z.2f}, "
+        f"{UNKNOWN} Under the {e.welfare.closure} closure, with an investment elasticity of {e.welfare.eta_k:z.2f}, "
         f"our mean SROP is {table.srop.mean():z.2f}, of which {table.curvature.mean():z.2f} is "
         f"curvature; the median is {table.srop.median():z.2f}."
     )

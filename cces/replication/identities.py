@@ -21,19 +21,24 @@ def _largest(difference: pd.DataFrame | pd.Series | Floats) -> float:
     return float(np.abs(np.asarray(difference)).max())
 
 
+def _three_inputs(e: Evidence, dates: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    e.tables.require_prices("Fitting two stages")
+    return three_inputs(e.tables, dates=dates)
+
+
 def proposition_1(e: Evidence) -> float:
-    shares, prices = three_inputs(e.tables, dates=e.dates[-2:])
+    shares, prices = _three_inputs(e, e.dates[-2:])
     return _largest(fit_cascade(shares, prices, "two_point").shares(prices) - shares)
 
 
 def proposition_2(e: Evidence) -> float:
-    shares, prices = three_inputs(e.tables, dates=e.dates[-2:])
+    shares, prices = _three_inputs(e, e.dates[-2:])
     old, new = np.log(fit_cascade(shares, prices, "two_point").unit_cost(prices))
     return abs(new - old - sato_vartia(shares, prices))
 
 
 def joint_fit(e: Evidence) -> float:
-    series = three_inputs(e.tables)
+    series = _three_inputs(e, e.tables.dates)
     return max(0.0, fit_cascade(*series, "joint").ssr - fit_cascade(*series, "stagewise").ssr)
 
 

@@ -138,9 +138,10 @@ def test_all_at_once_turns_with_theta_and_is_marked_impossible(japan):
     assert "gross output is negative in" in row.note
 
 
-def test_one_table_without_prices_gets_the_rows_that_need_no_more():
-    frames, _ = random_frames(0)
-    verdict = cces.replicate(cces.from_frames({2000: frames[2000]}), draws=600).verdict
+@pytest.mark.parametrize("dates", [[2000], [2000, 2005]])
+def test_tables_without_prices_get_the_rows_that_need_no_more(dates):
+    frames, _ = random_frames(0, dates=dates)
+    verdict = cces.replicate(cces.from_frames(frames), draws=600).verdict
     assert verdict["amplification"] == "same pattern"
     assert set(verdict[["proposition_1", "lambda", "srop_all"]]) == {verdicts.NOT_COMPUTABLE}
 
