@@ -33,6 +33,7 @@ from cces.experiments.robustness import horizons, lambda_variants, sensitivity
 from cces.experiments.second_order import second_order_gap
 from cces.experiments.shocks import ShockComparison, compare_shock
 from cces.experiments.standard import standard_shocks, synergy
+from cces.experiments.uncertainty import Interval, input_elasticities, interval
 from cces.experiments.weak_instruments import ConfidenceSet
 from cces.experiments.welfare import Assessment, Welfare
 from cces.production.shrinkage import Design
@@ -57,6 +58,7 @@ __all__ = [
     "Evidence",
     "Household",
     "InputError",
+    "Interval",
     "ShockComparison",
     "Simulation",
     "States",
@@ -79,6 +81,8 @@ __all__ = [
     "from_pymrio",
     "from_supply_use",
     "horizons",
+    "input_elasticities",
+    "interval",
     "lambda_variants",
     "load",
     "morishima",
