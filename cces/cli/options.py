@@ -4,26 +4,63 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from cces import data
+from cces.data.checks import TOLERANCE
+from cces.data.sources import catalog
 from cces.data.tables import Tables
 from cces.economy.calibration import METHODS, calibrate
 from cces.economy.model import Economy
 from cces.experiments.capital import CLOSURES, ETA_K
 
 
-def data_arguments(parser: ArgumentParser) -> None:
-    """Which tables, how to read them, and how to calibrate."""
-    add = parser.add_argument
-    add("data", metavar="DATA", help="japan, brazil, or a folder or workbook of tables")
-    add("--dates", nargs="+", metavar="DATE", help="two dates, or three to average in pairs")
+#: The options that go to ``load`` under their own names.
+READING = [
+    *("encoding", "decimal", "rental", "sheet", "roles"),
+    *("tolerance", "missing", "prices", "price_concordance"),
+]
+
+
+def reading_arguments(parser: ArgumentParser) -> None:
+    """Which tables, and how to read them."""
+    names = ", ".join(catalog.NAMES)
+    parser.add_argument("data", metavar="DATA", help=f"{names}, or a folder, workbook, CSV or zip")
+    add = parser.add_argument_group("reading the tables").add_argument
     add(
-        "--method",
-        choices=METHODS,
-        default="restoring",
-        metavar="METHOD",
-        help=f"{', '.join(METHODS)} (default: restoring, the paper's; regularized predicts better)",
+        "--sheet", action="append", help="the sheet, file, year or country to read; may be repeated"
+    )
+    add("--roles", metavar="FILE", help="a roles.csv, which says what rows and columns are")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="SHARE",
+        help=f"the largest imbalance to accept, 0.02 for 2%% (default: {TOLERANCE})",
+    )
+    add("--missing", choices=["zero"], help="read NA, : and other missing values as 0")
+    add("--prices", metavar="FILE", help="price indices, in place of prices.csv")
+    add("--price-concordance", metavar="FILE", help="the row of the prices that each sector takes")
+    add("--chain", action="store_true", help="constant prices are those of the previous date")
+    add(
+        "--rental",
+        choices=catalog.RENTALS,
+        metavar="RENTAL",
+        help=f"Japan's price of capital: {', '.join(catalog.RENTALS)} (default: the first)",
     )
     add("--encoding", help="code page of CSV files that are not Unicode, such as cp1250")
     add("--decimal", choices=[".", ","], metavar="MARK", help="decimal mark, if ambiguous: . or ,")
+
+
+def data_arguments(parser: ArgumentParser, method: str | None = "restoring") -> None:
+    """Which tables, how to read them, and how to calibrate. `method` is the default."""
+    reading_arguments(parser)
+    add = parser.add_argument
+    add("--dates", nargs="+", metavar="DATE", help="two dates, or three to average in pairs")
+    default = f"default: {method}; " if method else ""
+    add(
+        "--method",
+        choices=METHODS,
+        default=method,
+        metavar="METHOD",
+        help=f"{', '.join(METHODS)} ({default}restoring is the paper's, regularized predicts better)",
+    )
 
 
 def welfare_arguments(parser: ArgumentParser) -> None:
@@ -36,7 +73,8 @@ def welfare_arguments(parser: ArgumentParser) -> None:
 
 
 def load_tables(options: Namespace) -> Tables:
-    return data.load(options.data, encoding=options.encoding, decimal=options.decimal)
+    chosen = {name: getattr(options, name, None) for name in READING}
+    return data.load(options.data, chain=getattr(options, "chain", False), **chosen)
 
 
 def calibrated(tables: Tables, options: Namespace) -> Economy:

@@ -1,17 +1,24 @@
-"""Getting tables in: from files, from memory, and the two built-in data sets."""
+"""Getting tables in: from files, from memory, and the built-in data sets."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from cces import old_paths
+from cces.data.formats.sidecars import Pairs
 from cces.data.frames import from_frames
 from cces.data.read import read_tables
 from cces.data.sources import catalog
+from cces.data.sources.bea import read_bea
 from cces.data.sources.catalog import available
 from cces.data.sources.estat import read_estat
 from cces.data.sources.mrio import from_pymrio
 from cces.data.sources.supply_use import from_supply_use
 from cces.data.tables import Tables
 from cces.data.template import write_template
+from cces.errors import InputError
 
 __getattr__ = old_paths.attributes(__name__)
 __all__ = [
@@ -21,6 +28,7 @@ __all__ = [
     "from_supply_use",
     "japan_available",
     "load",
+    "read_bea",
     "read_estat",
     "write_template",
 ]
@@ -32,18 +40,51 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     rental: str | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
+    roles: Pairs | None = None,
+    tolerance: float | None = None,
+    missing: str | None = None,
+    prices: pd.DataFrame | str | Path | None = None,
+    price_concordance: Pairs | None = None,
+    chain: bool = False,
 ) -> Tables:
-    """Load a built-in data set, or your own tables from a folder or a workbook.
+    """Load a built-in data set, or your own tables as you or a statistics agency wrote them.
+
+    The page "Table format" describes the layouts. ``tables.reading`` shows how each row and column
+    that is not a sector was read.
 
     Parameters
     ----------
     source
-        ``"japan"``, ``"brazil"``, or the path of a folder of CSV files or of an ``.xlsx``
-        workbook. For a folder that is itself called ``japan``, write ``"./japan"``.
+        ``"japan"``, ``"japan_wiod"``, ``"us"`` or ``"brazil"``; or the path of a folder, a workbook
+        (``.xlsx``, ``.xls``, ``.ods``), a CSV file or a zip archive. For a folder that is itself
+        called ``japan``, write ``"./japan"``.
     encoding
         The code page of CSV files that are not Unicode, such as ``"cp1250"``.
     decimal
         ``"."`` or ``","``: the decimal mark of files whose numbers can be read both ways.
+    rental
+        The rental price of capital in the two Japanese data sets: ``"income"`` (the default),
+        ``"national_accounts"`` or ``"user_cost"``.
+    sheet
+        Which tables to read, if the source holds others: the name of a sheet or a file, a year, or
+        a country or unit in a long table. Give a list for several.
+    roles
+        By code or name, the role of each row or column that is misread or unknown: ``labor``,
+        ``capital``, ``imports``, ``household``, ``investment``, ``exports``, ``other``, ``total``,
+        ``ignore``, ``sector``, or a sector's code to merge it into. A dict or a CSV file's path.
+    tolerance
+        The largest gap between a row and its column, or between cells and their total, as a
+        fraction; by default 0.005.
+    missing
+        ``"zero"`` to read the marks of a missing value, such as ``NA`` and ``:``, as 0.
+    prices
+        Price indices, as a DataFrame or a file's path, in place of ``prices.csv``.
+    price_concordance
+        For each sector without a price of its own, the row of the prices that it takes. A dict or
+        a CSV file's path.
+    chain
+        Whether the constant-price tables are each in the previous date's prices.
 
     Returns
     -------
@@ -55,9 +96,15 @@ def load(
     TableError
         If the tables cannot be found, read or used. The message names the file, date and sector.
     """
+    options: dict[str, Any] = {"sheet": sheet, "roles": roles, "tolerance": tolerance}
+    options |= {"missing": missing, "prices": prices, "price_concordance": price_concordance}
     if isinstance(source, str) and source.lower() in catalog.NAMES:
+        given = [name for name, value in options.items() if value is not None] + ["chain"] * chain
+        if given:
+            raise InputError(f"{source} is built in: {', '.join(given)} applies only to files.")
         return catalog.load(source.lower(), rental)
-    return read_tables(source, encoding=encoding, decimal=decimal)
+    catalog.refuse_rental(source, rental)
+    return read_tables(source, encoding=encoding, decimal=decimal, chain=chain, **options)
 
 
 def japan_available() -> bool:

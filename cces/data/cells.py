@@ -11,7 +11,8 @@ import pandas as pd
 from cces.data.labels import text
 from cces.errors import TableError
 
-BLANKS = {"", "-", "--", "\u2010", "\u2013", "\u2014", "\u2015", "\u2212", "\u30fc"}
+BLANKS = {"", "-", "--", "...", "\u2010", "\u2013", "\u2014", "\u2015", "\u2212", "\u30fc"}
+MISSING = {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", ".", "..", ":", "x", "[x]", "[c]"}
 MINUS = re.compile(r"[\u2212\u2013\u25b2\u25b3] ?(.+)|\((.+)\)|(.+)-")
 
 
@@ -33,6 +34,9 @@ def number(cell: object, decimal: str) -> float | None:
         return None
     if not isinstance(cell, str) and isinstance(cell, numbers.Real | Decimal):
         return float(cell)
+    if isinstance(cell, str) and PLAIN["." if decimal == "," else ","].fullmatch(cell):
+        if len(cell) < 5 or cell[-4] not in ".,":  # the other mark, and no group of thousands
+            return None
     typed = unicodedata.normalize("NFKC", text(cell))
     if typed in BLANKS:
         return np.nan
@@ -46,21 +50,43 @@ def number(cell: object, decimal: str) -> float | None:
     return float(typed.replace(",", "."))
 
 
-def to_floats(frame: pd.DataFrame, where: str, decimal: str | None = None) -> pd.DataFrame:
-    """A frame of floats, NaN where blank. With no `decimal`, text may not hold a comma."""
+def is_missing(cell: object) -> bool:
+    """Whether a cell is one of the marks for a value that is not available."""
+    return text(cell).casefold() in MISSING
+
+
+def not_a_number(place: str, cell: object, in_table: bool = False) -> TableError:
+    """The error for text where a number belongs."""
+    advice = "Replace it with one."
+    if is_missing(cell):
+        advice = "It marks a missing value: enter the figure or an estimate."
+        if in_table:
+            advice += ' If such cells are zeros, set the option missing to "zero".'
+    return TableError(f"{place} holds {str(cell)[:40]!r}, which is not a number. {advice}")
+
+
+def parse(frame: pd.DataFrame, decimal: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """A new array of the cells' values, NaN for blanks and text, and where the text is.
+
+    With no `decimal`, a number may not hold a comma.
+    """
     if all(dtype.kind in "iuf" for dtype in set(frame.dtypes)):
-        values = frame.to_numpy(dtype=float, na_value=np.nan)
-        return pd.DataFrame(values, frame.index, frame.columns)
+        values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        return values, np.zeros(frame.shape, dtype=bool)
     codes, cells = pd.factorize(frame.to_numpy(dtype=object).ravel())
     parsed = [
         None if decimal is None and "," in str(cell) else number(cell, decimal or ".")
         for cell in cells
     ]
-    if None in parsed:
-        row, column = divmod(int(np.argmax(codes == parsed.index(None))), frame.shape[1])
-        raise TableError(
-            f"{where}: the cell in row {frame.index[row]}, column {frame.columns[column]} holds "
-            f"{str(frame.iat[row, column])[:40]!r}, which is not a number. Replace it with one."
-        )
-    values = np.array([*parsed, np.nan])[codes]  # factorize gives a missing cell the code -1
-    return pd.DataFrame(values.reshape(frame.shape), frame.index, frame.columns)
+    parsed.append(np.nan)  # factorize gives a missing cell the code -1
+    codes = codes.reshape(frame.shape)
+    return np.array(parsed, dtype=float)[codes], np.array([x is None for x in parsed])[codes]
+
+
+def to_floats(frame: pd.DataFrame, where: str, decimal: str | None = None) -> pd.DataFrame:
+    """A frame of floats, NaN where blank. With no `decimal`, text may not hold a comma."""
+    values, unread = parse(frame, decimal)
+    for row, column in np.argwhere(unread)[:1]:
+        place = f"{where}: the cell in row {frame.index[row]}, column {frame.columns[column]}"
+        raise not_a_number(place, frame.iat[row, column])
+    return pd.DataFrame(values, frame.index, frame.columns, copy=False)

@@ -1,14 +1,23 @@
 """Tables from DataFrames."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from cces.arguments import finite
+from cces.data import checks, cleaning, labels, layout
 from cces.data.assembly import YEAR, assemble
+from cces.data.formats.sidecars import Pairs, pairs
+from cces.data.roles.canonical import READING, place_lines, reading
+from cces.data.roles.grid import Grid, from_frame
+from cces.data.roles.naming import name_lines
+from cces.data.roles.sides import Draft
 from cces.data.tables import Tables
+from cces.errors import CcesWarning, InputError, TableError
 
-__all__ = ["YEAR", "from_frames"]
+__all__ = ["YEAR", "from_frames", "from_grids"]
 
 
 def from_frames(
@@ -22,8 +31,10 @@ def from_frames(
     unit: str = "money units",
     default_dates: Sequence[int | str] | None = None,
     tolerance: float | None = None,
-    price_concordance: pd.Series | Mapping[Any, Any] | None = None,
+    price_concordance: Pairs | None = None,
     chain: bool = False,
+    roles: Pairs | None = None,
+    missing: str | None = None,
 ) -> Tables:
     """Check and clean input-output tables held in DataFrames.
 
@@ -59,6 +70,11 @@ def from_frames(
     chain
         Whether each of ``constant_prices`` is in the previous date's prices. The first date then
         needs none.
+    roles
+        The role of each row or column that is neither a sector nor known by its label, as in
+        ``load``. Totals are recognised and checked as they are in files.
+    missing
+        ``"zero"`` to read text such as ``NA`` as 0, with a notice.
 
     Returns
     -------
@@ -70,17 +86,85 @@ def from_frames(
     TableError
         If the tables cannot be used. The message names the date and the sector.
     """
-    return assemble(
-        Tables,
-        tables,
+    if not isinstance(tables, Mapping) or not isinstance(constant_prices or {}, Mapping):
+        raise TableError("Pass the tables as a dict from date to DataFrame: {2011: a, 2015: b}.")
+    concordance = (
+        None if price_concordance is None else pairs(price_concordance, "price_concordance")
+    )
+    return from_grids(
+        {date: from_frame(x, f"The table for {date}") for date, x in tables.items()},
+        {
+            date: from_frame(x, f"The constant-price table for {date}")
+            for date, x in (constant_prices or {}).items()
+        },
         prices,
-        constant_prices=constant_prices,
+        roles=pairs(roles, "roles"),
+        tolerance=tolerance,
+        missing=missing,
         names=names,
         classes=classes,
         title=title,
         unit=unit,
         default_dates=default_dates,
-        tolerance=tolerance,
-        price_concordance=price_concordance,
+        price_concordance=concordance,
         chain=chain,
     )
+
+
+def from_grids(
+    current: dict[Any, Grid],
+    constant: dict[Any, Grid],
+    prices: pd.DataFrame | None,
+    *,
+    roles: Mapping[str, str],
+    tolerance: float | None,
+    missing: str | None,
+    **options: Any,
+) -> Tables:
+    """Give the grids' lines their roles, then `assemble` them. The two dicts are emptied."""
+    if missing not in (None, "zero"):
+        raise InputError(f'The option missing is "zero" or None, not {missing!r}.')
+    allowed = checks.TOLERANCE if tolerance is None else finite(tolerance, "tolerance")
+    spelled = layout.Codes(
+        [pd.DataFrame(index=[x.label for x in g.rows]) for g in current.values()], None
+    )
+    frames: tuple[dict, dict] = ({}, {})
+    lines: list[list[str]] = []
+    changes, met, notices = [], set[str](), dict[str, list[str]]()
+    try:
+        for grids, done in zip((current, constant), frames, strict=True):
+            for date in list(grids):
+                draft = Draft(grids.pop(date), allowed, missing == "zero", spelled)
+                try:
+                    met |= name_lines(draft, roles)
+                    done[date] = place_lines(draft, checked=grids is current)
+                finally:
+                    lines += reading(draft, labels.text(date)) if grids is current else []
+                for notice in draft.notices if grids is current else []:
+                    notices.setdefault(notice, []).append(draft.where)
+                changes += [(labels.text(date), *change) for change in draft.changes]
+        _tell(notices, [label for label in roles if label not in met])
+        tables = assemble(
+            Tables, frames[0], prices, constant_prices=frames[1], tolerance=tolerance, **options
+        )
+    except TableError as error:
+        vars(error)["reading"] = pd.DataFrame(lines, columns=READING)
+        raise
+    tables.reading = pd.DataFrame(lines, columns=READING)
+    if changes:
+        tables.adjustments = cleaning.record([*changes, *tables.adjustments.to_numpy()])
+    return tables
+
+
+def _tell(notices: Mapping[str, list[str]], unmet: list[str]) -> None:
+    """Give each notice once, however many dates it concerns."""
+    messages = [
+        f"{first}{f' and {len(others)} more' if others else ''}: {notice}"
+        for notice, (first, *others) in notices.items()
+    ]
+    if unmet:
+        messages.append(
+            f"The roles name {labels.listing(unmet)}, but no row or column is so called."
+        )
+    for message in messages:
+        warnings.warn(message, CcesWarning, stacklevel=4)

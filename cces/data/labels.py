@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 import pandas as pd
 
@@ -38,12 +39,14 @@ def text(label: object) -> str:
     return str(label)
 
 
+@lru_cache(maxsize=2**15, typed=True)
 def strict_key(label: object) -> str:
     """A label without its letter case, character width and stray spaces."""
     folded = " ".join(unicodedata.normalize("NFKC", text(label)).casefold().split())
     return SYNONYMS.get(folded, folded)
 
 
+@lru_cache(maxsize=2**15, typed=True)
 def loose_key(label: object) -> str:
     """`strict_key`, also without the zeros that a spreadsheet drops from a numeric code."""
     key = strict_key(label)

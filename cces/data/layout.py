@@ -46,16 +46,14 @@ class Codes:
         priced = [] if prices is None else list(prices.index)
         self._key = labels.choose_key([*axes, priced])
         self._spelling = labels.spellings((x for axis in [*axes, priced] for x in axis), self._key)
-        self._priced = set(map(self._key, priced))
+        self._in_tables = {self._key(label) for axis in axes for label in axis}
 
     def __call__(self, label: object) -> str:
         return self._spelling.get(self._key(label), labels.text(label))
 
     def is_total(self, label: object) -> bool:
-        """Whether a label names a total. "Total care", if it has a price, is a sector."""
-        key = self._key(label)
-        subtotal = labels.SUBTOTAL.fullmatch(key) and key not in self._priced
-        return bool(subtotal or labels.TOTAL.fullmatch(key))
+        """Whether a row of the prices is a total. "Total care", if a table has it, is a sector."""
+        return self._key(label) not in self._in_tables and labels.is_total(label)
 
     def relabel(self, frame: pd.DataFrame, where: str, axis: int) -> pd.DataFrame:
         """The frame in the common spelling along `axis`, without totals and empty lines."""

@@ -1,70 +1,84 @@
-"""Read the table format: a folder of CSV files, or a workbook with sheets of the same names."""
+"""Read tables from a folder, a workbook, a text file or a zip archive."""
 
-import re
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from cces.data import cleaning, labels
 from cces.data.assembly import YEAR
-from cces.data.cells import to_floats
+from cces.data.formats import sidecars
+from cces.data.formats.contents import CONSTANT, EXTRAS, Contents
 from cces.data.formats.decimals import Readings
-from cces.data.formats.delimited import read_csv
 from cces.data.formats.sheets import Sheet, to_frame
-from cces.data.frames import from_frames
-from cces.data.labels import listing, loose_key
+from cces.data.formats.sidecars import Pairs
+from cces.data.frames import from_grids
+from cces.data.labels import loose_key
+from cces.data.prices import oriented
+from cces.data.roles.grid import Grid
 from cces.data.tables import Tables
-from cces.errors import CcesWarning, InputError, TableError
+from cces.errors import InputError, TableError
 
-CONSTANT = re.compile(r"(.+?)[ _-]constant", re.IGNORECASE)
-EXTRAS = ("prices", "about", "adjustments")
+__all__ = ["CONSTANT", "EXTRAS", "read_tables"]
 
 
 def read_tables(
-    source: str | Path, *, encoding: str | None = None, decimal: str | None = None
+    source: str | Path,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
+    roles: Pairs | None = None,
+    tolerance: float | None = None,
+    missing: str | None = None,
+    prices: pd.DataFrame | str | Path | None = None,
+    price_concordance: Pairs | None = None,
+    chain: bool = False,
 ) -> Tables:
-    """The tables in a folder or workbook. The options are those of ``load``."""
+    """The tables in a file or a folder. The options are those of ``load``."""
     _require_options(source, encoding, decimal)
     path = Path(source).expanduser()
-    names, read = _contents(path, encoding)
-    labels.require_unique([loose_key(name) for name in names], str(path), "file or sheet")
-    extras = {loose_key(name): read(name) for name in names if loose_key(name) in EXTRAS}
-    names = [name for name in names if loose_key(name) not in EXTRAS]
-    constant = {name: match[1] for name in names if (match := CONSTANT.fullmatch(name.strip()))}
-    if "prices" not in extras and not constant:
-        raise TableError(
-            f"{path} has no prices.csv (in a workbook, no sheet named prices); it holds "
-            f"{listing(names) or 'no tables'}. Run `cces template DIR` for an example."
-        )
-    dates = _dates([name for name in names if name not in constant], extras, constant, path)
+    asked = sheet if isinstance(sheet, list | tuple) else [] if sheet is None else [sheet]
+    if isinstance(prices, str | Path):
+        prices = sidecars.read_sheet(prices, "prices", encoding)
+    with ExitStack() as stack:
+        contents = _open(path, encoding, stack)
+        extras = {name: contents.extra(name) for name in EXTRAS}
+        prices = extras["prices"] if prices is None else prices
+        about = sidecars.about(extras["about"])
+        listed = about.pop("dates", [])
+        priced = _price_labels(prices, [page.name for page in contents.pages])
+        current, constant = contents.tables([*listed, *priced], [labels.text(x) for x in asked])
+    current = {date: current[date] for date in [*listed, *current] if date in current}
+    if prices is not None and not asked:
+        _note_unmatched(contents, current, priced)
+    contents.tell_unused()
 
-    sheets = {name: read(name) for name in [*dates, *constant]}
-    readings = {name: Readings(to_frame(sheet), sheet.delimiter) for name, sheet in sheets.items()}
-    if "prices" in extras:
-        known = [label for reading in readings.values() for label in reading.frame.index]
-        frame = to_frame(extras["prices"], dates, known)
-        readings["prices"] = Readings(frame, extras["prices"].delimiter, prices=True)
-    frames = {name: x.resolve(decimal, list(readings.values())) for name, x in readings.items()}
-
-    spelled = {loose_key(date): date for date in dates}
-    tables = from_frames(
-        {date: frames[date] for date in dates},
-        frames.get("prices"),
-        constant_prices={spelled.get(loose_key(d), d): frames[x] for x, d in constant.items()},
-        **{"title": path.resolve().name, **_about(extras.get("about"))},
+    prices = _read_numbers(current, constant, prices, decimal)
+    unit = next((grid.unit for grid in current.values() if grid.unit), "money units")
+    concordance = extras["price_concordance"] if price_concordance is None else price_concordance
+    tables = from_grids(
+        current,
+        constant,
+        prices,
+        roles=sidecars.pairs(extras["roles"], "roles") | sidecars.pairs(roles, "roles", encoding),
+        tolerance=tolerance,
+        missing=missing,
+        price_concordance=sidecars.pairs(concordance, "price_concordance", encoding) or None,
+        chain=chain or contents.previous,
+        **{"title": path.resolve().name, "unit": unit, **about},
     )
-    if "adjustments" in extras:
-        earlier = _adjustments(extras["adjustments"], decimal)
+    if extras["adjustments"]:
+        earlier = sidecars.adjustments(extras["adjustments"], decimal)
         tables.adjustments = cleaning.record([*earlier, *tables.adjustments.to_numpy()])
     return tables
 
 
 def _require_options(source: object, encoding: str | None, decimal: str | None) -> None:
     if not isinstance(source, str | Path) or source == "":
-        raise InputError('Load "japan", "brazil" or a path. For DataFrames, use from_frames.')
+        raise InputError("Load a built-in data set or a path. For DataFrames, use from_frames.")
     if decimal not in (None, ".", ","):
         raise InputError(f'The option decimal is "." or ",", not {decimal!r}.')
     try:
@@ -73,85 +87,66 @@ def _require_options(source: object, encoding: str | None, decimal: str | None) 
         raise InputError(f"Unknown encoding {encoding!r}. Try cp1252 or cp932.") from error
 
 
-def _contents(path: Path, encoding: str | None) -> tuple[list[str], Callable[[str], Sheet]]:
-    """The names of the files or sheets, and the function that reads one."""
+def _open(path: Path, encoding: str | None, stack: ExitStack) -> Contents:
     try:
-        if path.is_dir():
-            files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"]
-            files = [file for file in files if not file.name.startswith((".", "~$"))]
-            by_name = {file.stem: file for file in files}
-            return [file.stem for file in files], lambda name: read_csv(by_name[name], encoding)
         path.stat()
+        return Contents(path, encoding, stack)
     except OSError as error:
         raise TableError(
-            f'Cannot open {path}: {error.strerror}. Give "japan", "brazil", or the path of a '
-            "folder of CSV files or of an .xlsx workbook."
+            f"Cannot open {path}: {error.strerror}. Give the name of a built-in data set, such as "
+            '"japan" or "brazil", or the path of a folder, a workbook or a CSV file.'
         ) from error
-    if path.suffix.lower() not in (".xlsx", ".xlsm"):
-        raise TableError(
-            f"{path} is neither a folder nor an .xlsx workbook. Give the folder that holds the "
-            "CSV files, or save the workbook as .xlsx."
-        )
-    from cces.data.formats.workbook import read_workbook
-
-    sheets = read_workbook(path)
-    return list(sheets), sheets.__getitem__
 
 
-def _dates(
-    names: list[str], extras: Mapping[str, Sheet], constant: Mapping[str, str], path: Path
-) -> list[str]:
-    """The names that are dates: years, and labels that the prices have. Others get a notice."""
-    columns = list(to_frame(extras["prices"], names).columns) if "prices" in extras else []
-    priced = {loose_key(label) for label in [*columns, *constant.values()]}
-    dates = [name for name in names if loose_key(name) in priced or YEAR.fullmatch(name.strip())]
-    unused = [f"{name} (no prices for such a date)" for name in names if name not in dates]
-    found = {*map(loose_key, dates), *labels.TEXT_COLUMNS, ""}
-    unused += [
-        f"the price column {column} (no table of that name)"
-        for column in columns
-        if loose_key(column) not in found and not labels.is_total(column)
+def _price_labels(prices: object, names: list[str]) -> list[str]:
+    """What the prices have for dates."""
+    if isinstance(prices, Sheet):
+        prices = to_frame(prices, names)
+    if not isinstance(prices, pd.DataFrame):
+        return []
+    keys = set(map(loose_key, names))
+
+    def count(axis: pd.Index) -> int:
+        return sum(loose_key(x) in keys or bool(YEAR.fullmatch(labels.text(x))) for x in axis)
+
+    down = "labor" in map(labels.strict_key, prices.columns) and count(prices.index)
+    return [labels.text(x) for x in (prices.index if down else prices.columns)]
+
+
+def _note_unmatched(contents: Contents, tables: dict[str, Grid], priced: list[str]) -> None:
+    """Leave out the years of a long series that have no prices, and note prices without a table."""
+    keys, names = set(map(loose_key, priced)), {loose_key(x.name) for x in contents.pages}
+    spare = [x for x in tables if loose_key(x) not in keys | names]
+    for date in spare if len(tables) - len(spare) > 1 else []:
+        del tables[date]
+        contents.unused.append(f"{date} (no prices for such a date)")
+    found = {*map(loose_key, tables), *labels.TEXT_COLUMNS, ""}
+    contents.unused += [
+        f"the price column {x} (no table of that name)"
+        for x in priced
+        if loose_key(x) not in found and not labels.is_total(x)
     ]
-    if len(dates) < 2:
-        raise TableError(
-            f"{path} has {f'only one date, {dates[0]}' if dates else 'no table for any date'}"
-            f"{f'; left out: {listing(unused)}' if unused else ''}. The method compares two or "
-            "more dates: add a table for each, named like its column of prices."
-        )
-    if unused:
-        warnings.warn(f"{path}: left out {listing(unused)}.", CcesWarning, stacklevel=4)
-    return dates
 
 
-def _about(sheet: Sheet | None) -> dict[str, Any]:
-    """The optional title, unit and default dates."""
-    if sheet is None:
-        return {}
-    about: dict[str, Any] = {}
-    for first, *rest in sheet.rows:
-        key, cells = loose_key(first).replace(" ", "_"), [labels.text(x) for x in rest if x != ""]
-        if key not in ("key", "title", "unit", "default_dates"):
-            raise TableError(
-                f"{sheet.where}: unknown key {first!r}. The keys are title, unit and default_dates."
-            )
-        if key == "default_dates" and cells:
-            dates = "|".join(cells)
-            about[key] = re.split(r"\s*\|\s*" if "|" in dates else r"[\s,;]+", dates)
-        elif key in ("title", "unit") and cells:
-            about[key] = ", ".join(cells)
-    return about
-
-
-def _adjustments(sheet: Sheet, decimal: str | None) -> list[tuple]:
-    """What cleaning had changed before the tables were saved."""
-    header, *rows = ([labels.text(cell) for cell in row] for row in sheet.rows)
-    if header != cleaning.COLUMNS or any(len(row) != len(header) for row in rows):
-        raise TableError(
-            f"{sheet.where} is not the record that saving writes, with the columns "
-            f"{listing(cleaning.COLUMNS)}. Rename it or remove it."
-        )
-    frame = pd.DataFrame(rows, range(1, len(rows) + 1), header, dtype=object)
-    amounts = frame[["before", "after"]]
-    mark = Readings(amounts, sheet.delimiter).mark or decimal or "."
-    frame = frame.assign(**to_floats(amounts, sheet.where, mark))
-    return list(frame.itertuples(index=False))
+def _read_numbers(
+    current: dict[str, Grid],
+    constant: dict[str, Grid],
+    prices: Sheet | pd.DataFrame | None,
+    decimal: str | None,
+) -> pd.DataFrame | None:
+    """Turn the grids' typed cells into numbers, in place, and return the prices as numbers."""
+    typed = [
+        (grids, date, Readings(grid.cells, grid.delimiter))
+        for grids in (current, constant)
+        for date, grid in grids.items()
+        if "cces_source" in grid.cells.attrs
+    ]
+    readings = [reading for _, _, reading in typed]
+    if isinstance(prices, Sheet):
+        known = {x.label for grid in current.values() for x in grid.rows}
+        frame = oriented(to_frame(prices, list(current), known), current)
+        readings.append(Readings(frame, prices.delimiter, prices=True))
+        prices = readings[-1].resolve(decimal, readings)
+    for grids, date, reading in typed:
+        grids[date] = replace(grids[date], cells=reading.resolve(decimal, readings))
+    return prices

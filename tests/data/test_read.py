@@ -42,8 +42,6 @@ def test_what_is_left_out_gets_a_notice(tmp_path):
 @pytest.mark.parametrize(
     ("removed", "added", "message"),
     [
-        ("2015.csv", {}, "only one date, 2011"),
-        ("prices.csv", {}, "has no prices.csv"),
         (None, {"2020": TABLE}, "prices.csv: no column for 2020"),
         (None, {"about": "titel,x"}, "about.csv: unknown key 'titel'"),
         (None, {"adjustments": "my,notes"}, "adjustments.csv is not the record"),
@@ -57,10 +55,11 @@ def test_incomplete_folders(tmp_path, removed, added, message):
         load(tmp_path)
 
 
-@pytest.mark.parametrize(("name", "message"), [("no", "Cannot open"), ("2011.csv", "neither")])
+@pytest.mark.parametrize(("name", "message"), [("no", "Cannot open"), ("2011.pdf", "neither")])
 def test_paths_that_hold_no_tables(tmp_path, name, message):
+    (tmp_path / "2011.pdf").touch()
     with pytest.raises(TableError, match=message):
-        load(write(tmp_path) / name)
+        load(tmp_path / name)
 
 
 @pytest.mark.parametrize("options", [{"decimal": ";"}, {"encoding": "klingon"}, {"source": {}}])

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cces.data.formats.encoding import decode
+from cces.data.formats.files import File
 from cces.data.formats.sheets import Sheet, collect
 from cces.data.formats.write import unguard
 from cces.data.labels import RESERVED, strict_key
@@ -20,24 +21,23 @@ SAMPLE = 200_000
 
 
 def read_csv(path: Path, encoding: str | None) -> Sheet:
+    """The cells of the delimited text file at `path`."""
+    return read_text(File.at(path), encoding)
+
+
+def read_text(file: File, encoding: str | None) -> Sheet:
     """The cells of a delimited text file, as trimmed text."""
-    where = str(path)
+    where, numbers = file.where, list[int]()
+    text = decode(file.read(MAX_BYTES), where, encoding).rstrip("\x1a")
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise TableError(
-                f"{where} is larger than the limit of {MAX_BYTES / 1e9:g} GB. Aggregate it first."
-            )
-        text = decode(path.read_bytes(), where, encoding).rstrip("\x1a")
         delimiter = _delimiter(text)
-        rows = collect(([_cell(cell) for cell in row] for row in _rows(text, delimiter)), where)
-    except OSError as error:
-        raise TableError(f"Cannot read {where}: {error.strerror}. Check the file.") from error
+        rows = collect((list(map(trimmed, row)) for row in _rows(text, delimiter)), where, numbers)
     except csv.Error as error:
         raise TableError(f"{where} is not valid CSV ({error}). Is a quote left open?") from error
-    rows = rows[1:] if DECLARED.match(text) else rows
-    if not rows:
+    skipped = 1 if DECLARED.match(text) else 0
+    if not rows[skipped:]:
         raise TableError(f"{where} is empty. Fill it in, or remove it.")
-    return Sheet(where, rows, delimiter)
+    return Sheet(where, rows[skipped:], delimiter, numbers[skipped:])
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -45,7 +45,8 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _cell(cell: str) -> str:
+def trimmed(cell: str) -> str:
+    """A cell without its spaces, and without what guards it from a spreadsheet."""
     if cell.startswith('="') and cell.endswith('"'):  # how exporters protect leading zeros
         cell = cell[2:-1]
     return sys.intern(unguard(cell.strip()))

@@ -1,11 +1,12 @@
 """From a sheet of cells to a labelled frame: find the header, and leave out titles and notes."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
+from cces.data import trade
 from cces.data.labels import RESERVED, is_total, loose_key, text
 from cces.data.layout import MAX_SECTORS, MAX_SIDE, require_size
 from cces.data.table import FACTORS
@@ -23,47 +24,59 @@ class Sheet:
     where: str
     rows: list[list]
     delimiter: str | None = None
+    numbers: Sequence[int] = ()
+
+    def number(self, index: int) -> int:
+        """Which row of the file ``rows[index]`` is, counting the empty ones."""
+        return self.numbers[index] if self.numbers else index + 1
 
 
-def collect(rows: Iterable[list], where: str) -> list[list]:
-    """The rows that hold something. Reading stops as soon as there are too many cells."""
+def collect(rows: Iterable[list], where: str, numbers: list[int] | None = None) -> list[list]:
+    """The rows that hold something, whose `numbers` are noted. A row that is too wide stops it."""
     kept, wide = [], False
-    for row in rows:
+    for place, row in enumerate(rows, 1):
         if row.count("") == len(row):
             continue
         kept.append(row[:MAX_SIDE])
-        require_size(max(len(kept), used_width(row)), where)
+        if numbers is not None:
+            numbers.append(place)
+        if len(row) <= MAX_SECTORS:
+            continue
+        require_size(used_width(row), where)
         if not wide and used_width(row) > MAX_SECTORS:  # the first row this wide is the header
             wide, keys = True, [loose_key(cell) for cell in row[1:] if not is_total(cell)]
-            require_size(len(set(keys) - RESERVED - {""}), where, MAX_SECTORS)
+            sectors = set(keys) - RESERVED - {"", *trade.COLUMNS, *trade.COLUMNS.values()}
+            require_size(len(sectors), where, MAX_SECTORS)
     return kept
 
 
 def to_frame(
     sheet: Sheet, headers: Collection[str] = (), known: Collection[str] = ()
 ) -> pd.DataFrame:
-    """The sheet's table, with its cells as typed.
+    """A table with one header row, such as the prices, with its cells as typed.
 
     `headers` are labels to expect in the header, besides the row labels and the format's own
     words. `known` are labels that mark a row as data, besides those in the header.
     """
-    start = _header_row(sheet.rows, headers)
+    if not sheet.rows:
+        raise TableError(f"{sheet.where} is empty. Fill it in, or remove it.")
+    start = header_row(sheet.rows, headers)
     header = [text(cell) for cell in sheet.rows[start]]
     keys = [loose_key(cell) for cell in header]
     body = [row for row in sheet.rows[start + 1 :] if row != sheet.rows[start]]
-    label = keys.index("sector") if "sector" in keys else _first_used([header, *body])
+    label = keys.index("sector") if "sector" in keys else first_used([header, *body])
     if label >= len(header):
         raise TableError(f"{sheet.where} has no header row. Begin with sector, then the columns.")
     expected = {*keys, *FACTORS, *map(loose_key, known)} - {""}
     body = [row for row in body if not _is_note(row, label, expected)]
     for row in body:
-        _require_width(row, keys, label, sheet)
+        require_width(row, keys, label, sheet)
     padded = [(row + [""] * len(header))[: len(header)] for row in body]
     frame = pd.DataFrame(padded, columns=range(len(header)), dtype=object)
     wanted = {*RESERVED, *map(loose_key, [*headers, *frame[label]])} - {""}
     # Left out: columns of remarks, and unlabelled margins or row numbers before the labels.
     columns = [i for i, key in enumerate(keys) if i > label or (i < label and key)]
-    columns = [i for i in columns if keys[i] in wanted or _has_amounts(frame[i])]
+    columns = [i for i in columns if keys[i] in wanted or has_amounts(frame[i])]
     frame = frame[columns].set_axis([text(row[label]) for row in padded])
     frame = frame.set_axis([header[i] for i in columns], axis=1)
     frame.attrs["cces_source"] = sheet.where
@@ -75,18 +88,19 @@ def used_width(row: list) -> int:
     return next((len(row) - i for i, cell in enumerate(reversed(row)) if cell != ""), 0)
 
 
-def _first_used(rows: list[list]) -> int:
+def first_used(rows: list[list]) -> int:
+    """The first column in which one of the rows has something."""
     return min(next(i for i, cell in enumerate(row) if cell != "") for row in rows)
 
 
-def _header_row(rows: list[list], headers: Collection[str]) -> int:
+def header_row(rows: list[list], headers: Collection[str]) -> int:
     """The first row with the most words of a header, then with the most row labels."""
     words = RESERVED | set(map(loose_key, headers))
-    row_labels = {loose_key(row[_first_used([row])]) for row in rows}
+    row_labels = {loose_key(row[first_used([row])]) for row in rows}
 
     def score(index: int) -> tuple[bool, int, int]:
         keys = {loose_key(cell) for cell in set(rows[index])} - {""}
-        own = loose_key(rows[index][_first_used([rows[index]])])
+        own = loose_key(rows[index][first_used([rows[index]])])
         rest = keys if own == "sector" else keys - {own}
         return len(keys) > 1, len(rest & words), len(rest & row_labels)
 
@@ -98,21 +112,25 @@ def _is_note(row: list, label: int, expected: Collection[str]) -> bool:
     key = loose_key(row[label]) if label < len(row) else ""
     if key in expected:
         return False
-    marked = NOTE.match(loose_key(row[_first_used([row])]))
-    return bool(marked) or not _has_amounts(row[:label] + row[label + 1 :])
+    return is_marked(row) or not has_amounts(row[:label] + row[label + 1 :])
 
 
-def _has_amounts(cells: Iterable[object]) -> bool:
+def is_marked(row: list) -> bool:
+    """Whether a row begins as a footnote does."""
+    return bool(NOTE.match(loose_key(next((cell for cell in row if cell != ""), ""))))
+
+
+def has_amounts(cells: Iterable[object]) -> bool:
     """Whether any cell is a number, or text such as "$12" that may be meant as one."""
     return any(AMOUNT.match(str(cell)) for cell in cells)
 
 
-def _require_width(row: list, keys: list[str], label: int, sheet: Sheet) -> None:
+def require_width(row: list, keys: list[str], label: int, sheet: Sheet) -> None:
     """Refuse a row whose cells may have slipped into other columns."""
     name = text(row[label]) if label < len(row) else "(blank)"
     lacking = set(keys[len(row) :]) - {""}
     if loose_key(name) in FACTORS:
-        lacking -= RESERVED
+        lacking -= {*RESERVED, *trade.COLUMNS, *trade.COLUMNS.values()}
     # With a column `other`, the balance shows whether the missing cells were zeros.
     short = lacking and sheet.delimiter and "other" not in keys
     if short or used_width(row) > len(keys):

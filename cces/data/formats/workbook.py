@@ -1,19 +1,22 @@
 """Read and write the table format as one Excel workbook."""
 
 import datetime
+import io
 import warnings
 import zipfile
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 import pandas as pd
+import python_calamine as calamine
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
+from cces.data.formats.files import File
 from cces.data.formats.sheets import Sheet, collect, used_width
 from cces.data.formats.write import rows_of, staging
 from cces.errors import CcesError, InputError, TableError
@@ -22,49 +25,93 @@ MAX_UNPACKED = 10**9
 SIGNATURE = b"written by cces"  # a zip comment, which a spreadsheet drops when it saves the file
 
 
+Worksheet = tuple[str, bool, Callable[[], Sheet]]
+
+
 @contextmanager
-def _opened(path: Path, data_only: bool) -> Iterator[Any]:
+def _reading(where: str) -> Iterator[None]:
     try:
-        if _unpacked_size(path) > MAX_UNPACKED:
-            raise TableError(
-                f"{path} unpacks to more than the limit of {MAX_UNPACKED / 1e9:g} GB. Save its "
-                "sheets as CSV files in a folder."
-            )
-        with path.open("rb") as file, warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # styles and other extras
-            with closing(openpyxl.load_workbook(file, read_only=True, data_only=data_only)) as book:
-                yield book
-    except (CcesError, MemoryError):
+            yield
+    except (CcesError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # a damaged file fails in zip, zlib, XML or openpyxl, each its way
+    except BaseException as error:  # zip, zlib, XML and a panic in calamine each fail their own way
         raise TableError(
-            f"{path} cannot be read as a workbook ({error}). Open it in a spreadsheet and save "
+            f"{where} cannot be read as a workbook ({error}). Open it in a spreadsheet and save "
             "it again as .xlsx, without a password."
         ) from error
 
 
-def _unpacked_size(path: Path) -> int:
-    with zipfile.ZipFile(path) as archive:
+def _unpacked_size(file: Path | io.BytesIO) -> int:
+    with zipfile.ZipFile(file) as archive:
         return sum(member.file_size for member in archive.infolist())
 
 
 def read_workbook(path: Path) -> dict[str, Sheet]:
     """The worksheets that are not empty. A formula gives the value that was stored with it."""
-    formulas: defaultdict[str, set[tuple[int, int]]] = defaultdict(set)
-    for data_only in (False, True):
-        with _opened(path, data_only) as book:
-            sheets = {x.title: _read_sheet(x, formulas[x.title], path) for x in book.worksheets}
-        if not any(formulas.values()):
-            break
+    with ExitStack() as stack:
+        sheets = {name: read() for name, _, read in worksheets(File.at(path), stack)}
     return {name: sheet for name, sheet in sheets.items() if sheet.rows}
 
 
-def _read_sheet(sheet: Any, formulas: set[tuple[int, int]], path: Path) -> Sheet:
-    where = f"{path}, sheet {sheet.title}"
-    sheet.reset_dimensions()  # the stated size is often wrong
-    rows = collect(([_value(cell, formulas, where) for cell in row] for row in sheet.rows), where)
+def worksheets(file: File, stack: ExitStack) -> list[Worksheet]:
+    """Each worksheet's name, whether it is hidden, and the function that reads it."""
+    data = file.read(MAX_UNPACKED)
+    with _reading(file.where):
+        if data.startswith(b"PK") and _unpacked_size(io.BytesIO(data)) > MAX_UNPACKED:
+            raise TableError(
+                f"{file.where} unpacks to more than the limit of {MAX_UNPACKED / 1e9:g} GB. Save "
+                "its sheets as CSV files in a folder."
+            )
+        if data.startswith(b"PK") and file.name.suffix.lower() not in (".ods", ".xlsb"):
+            return _modern(data, file.where, stack)
+        return _others(data, file.where)
+
+
+def _modern(data: bytes, where: str, stack: ExitStack) -> list[Worksheet]:
+    """openpyxl shows the errors and the uncalculated formulas that calamine takes for blanks."""
+
+    @cache
+    def book(data_only: bool) -> Any:
+        opened = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+        return stack.enter_context(closing(opened))
+
+    def read(name: str) -> Sheet:
+        place, formulas = f"{where}, sheet {name}", set[tuple[int, int]]()
+        with _reading(place):
+            for data_only in (False, True):
+                sheet = book(data_only)[name]
+                sheet.reset_dimensions()  # the stated size is often wrong
+                found = _sheet(([_value(x, formulas, place) for x in r] for r in sheet.rows), place)
+                if not formulas:
+                    break
+        return found
+
+    sheets = book(False).worksheets
+    return [(x.title, x.sheet_state != "visible", partial(read, x.title)) for x in sheets]
+
+
+def _others(data: bytes, where: str) -> list[Worksheet]:
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def read(name: str) -> Sheet:
+        with _reading(place := f"{where}, sheet {name}"):
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            return _sheet((list(map(_typed, row)) for row in rows), place)
+
+    return [
+        (x.name, x.visible != calamine.SheetVisibleEnum.Visible, partial(read, x.name))
+        for x in book.sheets_metadata
+        if x.typ == calamine.SheetTypeEnum.WorkSheet
+    ]
+
+
+def _sheet(cells: Iterator[list], where: str) -> Sheet:
+    numbers: list[int] = []
+    rows = collect(cells, where, numbers)
     width = max(map(used_width, rows), default=0)
-    return Sheet(where, [(row + [""] * width)[:width] for row in rows])
+    return Sheet(where, [(row + [""] * width)[:width] for row in rows], numbers=numbers)
 
 
 def _value(cell: Any, formulas: set[tuple[int, int]], where: str) -> object:
@@ -79,6 +126,10 @@ def _value(cell: Any, formulas: set[tuple[int, int]], where: str) -> object:
                 "workbook in a spreadsheet and save it, so that its formulas are calculated."
             )
         return ""
+    return _typed(value)
+
+
+def _typed(value: object) -> object:
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
     return value if type(value) in (int, float) else str(value).strip()

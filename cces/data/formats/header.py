@@ -1,0 +1,106 @@
+"""Find a table on a sheet: the row and the column that list the same sectors."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from cces.data import labels
+from cces.data.cells import number
+from cces.data.formats.sheets import AMOUNT, HEADER_WITHIN, first_used, header_row
+from cces.data.roles import matching
+from cces.data.table import FACTORS, FINAL_DEMAND
+
+#: Labels are sought in this many columns, and in this many cells of a header.
+LABELS_WITHIN, HEADER_SAMPLE = 6, 300
+#: Labels of at most this mean length are codes.
+CODE_LENGTH = 12
+
+
+@dataclass(frozen=True)
+class Corner:
+    """A header `row` and a `column` of labels, and the labels on each that the other has too."""
+
+    row: int
+    column: int
+    across: frozenset[str] = frozenset()
+    down: frozenset[str] = frozenset()
+
+
+def find_corners(rows: list[list]) -> list[Corner]:
+    """The places where the sectors are listed both ways, that of their codes first.
+
+    If there is none, the one corner is where the format's own words suggest it.
+    """
+    tops = _possible_headers(rows)
+    left = first_used(rows)
+    named = {i for top in tops for i, x in enumerate(rows[top]) if _key(x) == "sector"}
+    found = []
+    headers = {top: [_label(x) for x in rows[top][:HEADER_SAMPLE]] for top in tops}
+    across = {top: matching.forms(texts) for top, texts in headers.items()}
+    for column in sorted({*range(left, left + LABELS_WITHIN), *named}):
+        texts = [_label(row[column]) if column < len(row) else "" for row in rows]
+        down = matching.forms(texts)
+        for top in tops:
+            start = 0 if column in named else column + 1
+            pair = matching.best([x[top + 1 :] for x in down], [x[start:] for x in across[top]])
+            both = matching.shared(*pair)
+            # Among the amounts of a table without a header, a few look like codes by chance.
+            if (
+                4 * len(both) > (column > left) * len(set(pair[1]))
+                or not "".join(both).isdigit()
+                and both
+            ):
+                sides = zip((headers[top][start:], texts[top + 1 :]), pair[::-1], strict=True)
+                met = [
+                    frozenset(x for x, key in zip(*side, strict=True) if key in both)
+                    for side in sides
+                ]
+                found.append((len(both), Corner(top, column, *met)))
+    if not found:
+        top = header_row(rows, ())
+        keys = [_key(x) for x in rows[top]]
+        return [Corner(top, keys.index("sector") if "sector" in keys else first_used(rows[top:]))]
+    most = max(count for count, _ in found)
+    ranked = [(_merit(rows, x, count >= 0.8 * most), x) for count, x in found]
+    ranked.sort(key=lambda x: x[0], reverse=True)
+    return [x for merit, x in ranked if merit[1]] if ranked[0][0][1] else [ranked[0][1]]
+
+
+def _merit(rows: list[list], corner: Corner, full: bool) -> tuple:
+    """The format's own layout first; then codes before running numbers, and those before names."""
+    header = [_key(x) for x in rows[corner.row]]
+    down = {_key(row[corner.column]) for row in rows if corner.column < len(row)}
+    words = len({*header} & {"sector", *FINAL_DEMAND}) + len(down & {*FACTORS})
+    own = header[corner.column : corner.column + 1] == ["sector"] and down >= {*FACTORS}
+    length = sum(map(len, corner.down)) / len(corner.down)
+    counting = corner.down == {str(i + 1) for i in range(len(corner.down))}
+    short = length <= CODE_LENGTH
+    return own, full, words, short, not counting, len(corner.down), -length, -corner.row
+
+
+def _possible_headers(rows: list[list]) -> list[int]:
+    """The rows down to the third that is full of amounts, which codes may be too."""
+    top = rows[:HEADER_WITHIN]
+    filled = [sum(cell != "" for cell in row) for row in top]
+    amounts = (
+        i
+        for i, row in enumerate(top)
+        if 2 * sum(bool(AMOUNT.match(str(cell))) for cell in row) > max(filled)
+    )
+    last = next(islice(amounts, 2, None), len(top))
+    return [i for i, count in enumerate(filled[: last + 1]) if count]
+
+
+def _label(cell: object) -> str:
+    return labels.text(cell) if not isinstance(cell, float) or cell == round(cell, 4) else ""
+
+
+def _key(cell: object) -> str:
+    return labels.strict_key(cell) if isinstance(cell, str) and cell[:1].isalpha() else ""
+
+
+def is_count(cells: list) -> bool:
+    """Whether the cells that are not blank only number the lines: 1, 2, 3 or (1), (2), (3)."""
+    found = [number(str(cell).strip("()"), ".") for cell in cells if cell != ""]
+    return (
+        len(found) > 2 and found[0] in (0, 1) and found == [found[0] + i for i in range(len(found))]
+    )  # type: ignore[operator]

@@ -1,0 +1,204 @@
+"""From a long table, which has one cell a line, to grids."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from cces.data import layout
+from cces.data.formats.matrix import year_in
+from cces.data.formats.sheets import Sheet
+from cces.data.labels import listing, strict_key, text
+from cces.data.roles import matching
+from cces.data.roles.grid import Grid, Line
+from cces.data.roles.vocabulary import look_up, reads_as
+from cces.errors import CcesWarning, TableError
+
+HEADER_WITHIN, MAX_FIELDS = 20, 100
+#: The letters after a value, such as p for provisional.
+FLAG = re.compile(r"(?<=[\d:]) +[a-z@]{1,4}$", re.IGNORECASE)
+DATE = "date of the cell"
+
+
+class Long:
+    """The records of a long table, and which fields hold the row, the column and the value."""
+
+    def __init__(self, sheet: Sheet, records: pd.DataFrame, row: str, column: str) -> None:
+        self.sheet, self.records, self.row, self.column = sheet, records, row, column
+
+    def grids(self, wanted: Sequence[str] = ()) -> list[Grid]:
+        """One grid for each date. `wanted` chooses among countries, units, years and the like."""
+        records, where, keys = self.records, self.sheet.where, set(map(strict_key, wanted))
+        fields = [x for x in records if x not in (self.row, self.column, "value")]
+        fields = [x for x in fields if not reads_as("remark", x)]
+        for field in fields:
+            if chosen := [x for x in records[field].unique() if keys & _spellings(x)]:
+                records = records[records[field].isin(chosen)]
+                wanted = [
+                    x for x in wanted if not any(strict_key(x) in _spellings(y) for y in chosen)
+                ]
+        self.unmet = list(wanted)
+        origin = None
+        for field in [x for x in fields if x != DATE]:
+            cells = [DATE, self.row, self.column, *filter(None, [origin])]
+            values = list(records[field].unique())
+            if len(values) == 1 or not _tells_apart(records, field, cells):
+                continue
+            if sorted((reads_as("domestic", x), reads_as("imported", x)) for x in values) == [
+                (False, True),
+                (True, False),
+            ]:
+                origin = field
+            else:
+                records = records[records[field] == _preferred(values, field, where)]
+        units = [records[x].iloc[0] for x in fields if re.fullmatch("unit.*|uom", strict_key(x))]
+        years = records.groupby(DATE, sort=False)
+        return [
+            self._grid(part, str(date), origin, text(next(iter(units), "")), years.ngroups > 1)
+            for date, part in years
+            if years.ngroups == 1 or part["value"].astype(str).str.contains(r"\d").any()
+        ]
+
+    def _grid(
+        self, records: pd.DataFrame, date: str, origin: str | None, unit: str, many: bool
+    ) -> Grid:
+        where = f"{self.sheet.where}, {date}" if many else self.sheet.where
+        imported = pd.Series(False, records.index)
+        if origin:
+            imported = records[origin].isin(
+                [x for x in records[origin].unique() if reads_as("imported", x)]
+            )
+            goods = [x for x in records[self.row].unique() if not look_up("row", x, ())]
+            records = records[~imported | records[self.row].isin(goods)]
+        i, rows = pd.MultiIndex.from_arrays(
+            [records[self.row], imported[records.index]]
+        ).factorize()
+        j, columns = pd.factorize(records[self.column])
+        layout.require_size(max(len(rows), len(columns)), where)
+        if (twice := pd.Series(i * len(columns) + j).duplicated().to_numpy()).any():
+            first = int(twice.argmax())
+            raise TableError(
+                f"{where}: the cell in row {rows[i[first]][0]}, column {columns[j[first]]} is given "
+                f"again in line {records.index[first]}. Keep one table for each date in the file."
+            )
+        typed = np.full((len(rows), len(columns)), "", dtype=object)
+        typed[i, j] = [FLAG.sub("", x) if isinstance(x, str) else x for x in records["value"]]
+        lines = (
+            self._lines(records, self.row, i, [x for _, x in rows]),
+            self._lines(records, self.column, j, [False] * len(columns)),
+        )
+        cells = pd.DataFrame(typed, *([x.label for x in axis] for axis in lines), dtype=object)
+        cells.attrs["cces_source"] = where
+        return Grid(where, *lines, cells, date, unit, self.sheet.delimiter)
+
+    def _lines(
+        self, records: pd.DataFrame, field: str, places: np.ndarray, imported: list[bool]
+    ) -> list[Line]:
+        """The rows or columns, each placed where it is first met, and named if a field does so."""
+        firsts = records.iloc[np.unique(places, return_index=True)[1]]
+        names = [""] * len(firsts)
+        for other in records.columns[records.columns.get_loc(field) + 1 :][:1]:
+            distinct = len(records[[field, other]].drop_duplicates()) == records[field].nunique()
+            if distinct and firsts[other].nunique() > 0.8 * firsts[field].nunique():
+                names = list(map(text, firsts[other]))
+        return [
+            Line(code, f"line {line}", (name,) if name else (), name, imported=x)
+            for line, code, name, x in zip(
+                firsts.index, firsts[field], names, imported, strict=True
+            )
+        ]
+
+
+def _spellings(value: object) -> set[str]:
+    return set(map(strict_key, [value, *matching.split(text(value))])) - {""}
+
+
+def _tells_apart(records: pd.DataFrame, field: str, cells: list[str]) -> bool:
+    """Whether a field marks different tables, and is no mere description of a cell."""
+    if reads_as("dimension", field):
+        return True
+    repeated = records[records.duplicated(cells, keep=False)]
+    return repeated.duplicated([*cells, field]).sum() < repeated.duplicated(cells).sum()
+
+
+def _preferred(values: list, field: str, where: str) -> object:
+    for value in values:
+        if any(reads_as("preferred", x) for x in _spellings(value)):
+            warnings.warn(
+                f"{where}: of the {field} {listing(values)}, read {value}. Choose another with "
+                "the option sheet.",
+                CcesWarning,
+                stacklevel=2,
+            )
+            return value
+    raise TableError(
+        f"{where} holds several tables, by {field}: {listing(values, 40)}. Choose with the option "
+        f"sheet, as in sheet={text(values[0])!r}; give a list (or --sheet twice) for several fields."
+    )
+
+
+def find_long(sheet: Sheet) -> Long | None:
+    """The sheet as a long table, if its header has a field for values or a column for each year."""
+    for top, header in enumerate(sheet.rows[:HEADER_WITHIN]):
+        if not 2 <= len(header) <= MAX_FIELDS or len(sheet.rows) - top <= len(header) / 4:
+            continue
+        if not any(reads_as("value", x) or "\\" in str(x) or reads_as("row", x) for x in header):
+            continue
+        records = _records(sheet, top)
+        if records is not None and (fields := _row_and_column(records)):
+            return Long(sheet, records, *fields)
+    return None
+
+
+def _records(sheet: Sheet, top: int) -> pd.DataFrame | None:
+    """The lines below `top`, by their numbers, with the fields ``value`` and `DATE`."""
+    header = [text(x) for x in sheet.rows[top]]
+    values = [x for x in header if reads_as("value", x)]
+    years = [x for x in header if x and year_in(x) == x]
+    kept = [
+        i
+        for i in range(top + 1, len(sheet.rows))
+        if sheet.rows[i][1:].count("") < len(sheet.rows[i]) - 1
+    ]
+    if not (values or years) or not kept:
+        return None
+    for i in kept:
+        if len(sheet.rows[i]) > len(header) and any(sheet.rows[i][len(header) :]):
+            return None
+    rows = [(sheet.rows[i] + [""] * len(header))[: len(header)] for i in kept]
+    header = [x if x and x not in header[:i] else f"field {i + 1}" for i, x in enumerate(header)]
+    records = pd.DataFrame(rows, [sheet.number(i) for i in kept], header, dtype=object)
+    if "\\" in header[0]:  # Eurostat's TSV: freq,unit,prd_use,prd_ava,geo\TIME_PERIOD
+        names = header[0].split("\\")[0].split(",")
+        parts = records.pop(header[0]).astype(str).str.split(",", expand=True)
+        if parts.shape[1] != len(set(names) - set(header)):
+            return None
+        records = pd.concat([parts.set_axis(names, axis=1), records], axis=1)
+    for field in set(records) - {*values[:1], *years}:
+        codes, cells = pd.factorize(records[field])
+        records[field] = np.array([*map(text, cells), ""], dtype=object)[codes]
+    if not values:
+        return records.melt([x for x in records if x not in years], years, DATE, ignore_index=False)
+    date = next((records.pop(x) for x in list(records) if reads_as("date", x)), "")
+    records = records.drop(columns=values[1:]).rename(columns={values[0]: "value"})
+    return records.assign(**{DATE: date})
+
+
+def _row_and_column(records: pd.DataFrame) -> tuple[str, str] | None:
+    """The two fields that list the same sectors. Their names, or else their order, say which."""
+    codes = {x: list(records[x].unique()) for x in records if x not in ("value", DATE)}
+    repeating = [x for x, found in codes.items() if 1 < len(found) <= 0.6 * len(records)]
+    forms = {x: matching.forms(codes[x]) for x in repeating}
+    found = []
+    for pair in combinations(repeating, 2):
+        count = len(matching.shared(*matching.best(forms[pair[0]], forms[pair[1]])))
+        crossed = len(records[list(pair)].drop_duplicates()) > max(len(codes[x]) for x in pair)
+        for row, column in (pair, pair[::-1]):
+            named = reads_as("row", row) + reads_as("column", column)
+            factors = sum(strict_key(x) in ("labor", "capital") for x in codes[row])
+            if crossed and (named == 2 or (count > 1 and len(records) > 2 * records.shape[1])):
+                found.append(((named, factors, count), (row, column)))
+    return max(found, key=lambda x: x[0])[1] if found else None

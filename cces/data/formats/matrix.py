@@ -1,0 +1,235 @@
+"""From a sheet that holds a matrix, or several stacked by year, to grids."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import pandas as pd
+
+from cces.data import labels, layout
+from cces.data.cells import is_missing, number
+from cces.data.formats import sheets
+from cces.data.formats.header import LABELS_WITHIN, Corner, find_corners, is_count
+from cces.data.formats.sheets import AMOUNT, Sheet, has_amounts, used_width
+from cces.data.labels import RESERVED, loose_key, strict_key, text
+from cces.data.roles.grid import Grid, Line, column_place
+from cces.data.roles.vocabulary import reads_as
+from cces.data.table import FACTORS
+from cces.errors import TableError
+
+YEAR_IN_TEXT = re.compile(r"(?<![\d.])(?:19[4-9]|20\d)\d(?!\d)")
+WORD = re.compile(r"[^\W\d_]{2}")
+MONEY = r"(?:US\$|[$£€¥]|R\$)"
+SCALE = r"(?:thousand|million|billion)s?"
+UNIT = re.compile(
+    rf"{MONEY} ?(?:{SCALE}|m\b)|{SCALE} (?:of )?(?:US )?(?:{MONEY}|\w+)", re.IGNORECASE
+)
+
+
+def year_in(*texts: object) -> str:
+    """The first year that the texts mention, or ``""``."""
+    found = YEAR_IN_TEXT.search(" ".join(map(text, texts)))
+    return found[0] if found else ""
+
+
+class Matrix:
+    """The parts of a sheet: titles, header rows, columns of labels, and the cells between."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.corner, *self.others = find_corners(sheet.rows)
+        self.corner = self._without_headings(self.corner)
+        self.headers = self._header_rows()
+        self.width = max(len(sheet.rows[i]) for i in self.headers)
+        self.rows = [(row + [""] * self.width)[: self.width] for row in sheet.rows]
+        self.codes = [text(cell) for cell in self.rows[self.corner.row]]
+        self.label = self.corner.column
+        if self.label >= self.width:
+            raise TableError(
+                f"{sheet.where} has no header row. Begin with sector, then the columns."
+            )
+        heads = [self.rows[i] for i in self.headers]
+        self.body = [
+            i for i in range(max(self.headers) + 1, len(self.rows)) if self.rows[i] not in heads
+        ]
+        self.first = next((i for i, x in enumerate(self.codes) if x in self.corner.across), 0)
+        self.data = [j for j in range(self.width) if self._holds_amounts(j)]
+
+    @property
+    def sectors(self) -> int:
+        """How many labels were found on both axes."""
+        return len(self.corner.across)
+
+    def _without_headings(self, corner: Corner) -> Corner:
+        """A heading such as CPA may stand over the codes and over the names, but is no sector."""
+        header, body = self.sheet.rows[corner.row], self.sheet.rows[corner.row + 1 :]
+        headings = set()
+        for j in range(corner.column + 1, min(corner.column + LABELS_WITHIN, len(header))):
+            cells = [row[j] for row in body if j < len(row) and row[j] != ""]
+            if 2 * sum(bool(WORD.search(str(x))) and not is_missing(x) for x in cells) > len(cells):
+                headings.add(text(header[j]))
+        return replace(corner, across=corner.across - headings, down=corner.down - headings)
+
+    def _header_rows(self) -> list[int]:
+        """The row of codes, then the rows of names and numbers around it, the fullest first."""
+        rows, top, label = self.sheet.rows, self.corner.row, self.corner.column
+        listed = {x.row for x in self.others}
+
+        def filled(i: int) -> int:
+            return sum(cell != "" for cell in rows[i][label + 1 :])
+
+        found = [i for i in range(max(top - 3, 0), top) if filled(i) > 1 or i in listed]
+        for i in range(top + 1, len(rows)):
+            own = text(rows[i][label]) if label < len(rows[i]) else ""
+            cells = [x for x in rows[i][label + 1 :] if x != ""]
+            worded = 2 * sum(bool(AMOUNT.match(str(x))) for x in cells) < len(cells)
+            if own in self.corner.down or strict_key(own) in FACTORS:
+                break
+            if i in listed or is_count(cells[-self.sectors :]) or is_count(cells):
+                found.append(i)
+            elif worded and not any(number(x, ".") is not None for x in cells[1:] if own):
+                found.append(i)
+            elif not worded and cells:
+                break
+        return [top, *sorted(found, key=lambda i: -filled(i))]
+
+    def _heading(self, j: int) -> list[str]:
+        """The texts above a column, other than its code."""
+        texts = [text(self.rows[i][j]) for i in self.headers[1:]]
+        return [x for x in texts if x and not x.strip("()").isdigit()]
+
+    def _holds_amounts(self, j: int) -> bool:
+        code, key = self.codes[j], strict_key(self.codes[j])
+        if j == self.label or key in labels.TEXT_COLUMNS or key == "sector":
+            return False
+        if code in self.corner.across or key in RESERVED:
+            return True
+        cells = [self.rows[i][j] for i in self.body]
+        if cells == [self.rows[i][self.label] for i in self.body]:
+            return False
+        if j > self.first:
+            return has_amounts(cells) or loose_key(code) in self._row_keys() - {""}
+        headings = [code, *self._heading(j)]
+        if any(reads_as(kind, x) for kind in ("code", "date", "name") for x in headings):
+            return False
+        if j in {x.column for x in self.others} or is_count(cells):
+            return False
+        amounts = [number(x, ".") or number(x, ",") for x in cells if x != ""]
+        labelled = any(headings) or j > self.label
+        return labelled and 2 * sum(x is not None for x in amounts) > len(amounts)
+
+    def _row_keys(self) -> set[str]:
+        return {loose_key(self.rows[i][self.label]) for i in self.body}
+
+    def grids(self) -> list[Grid]:
+        """One grid, or one for each year if the sectors are listed again under each."""
+        where, stubs = self.sheet.where, [j for j in range(self.width) if j not in self.data]
+        titles = [
+            x
+            for row in self.sheet.rows[: self.corner.row]
+            if len(row) - row.count("") < 4
+            for x in row
+        ]
+        unit = UNIT.search(" | ".join(map(text, titles)))
+        lines = self._lines(stubs, year_in(*titles))
+        columns = [Line(self.codes[j], column_place(j), tuple(self._heading(j))) for j in self.data]
+        listed = Counter(x.code for _, _, x in lines if x.code in self.corner.down)
+        stacked = 2 * len(listed) <= listed.total()
+        dates = list(dict.fromkeys(date for _, date, _ in lines))
+        grids = []
+        for date in dates if stacked else dates[:1]:
+            chosen = [(i, x) for i, year, x in lines if year == date or not stacked]
+            layout.require_size(len(chosen), where, 2 * layout.MAX_SIDE)
+            rows = _with_blocks([x for _, x in chosen], self.corner.down)
+            typed = [[self.rows[i][j] for j in self.data] for i, _ in chosen]
+            axes = ([x.label for x in axis] for axis in (rows, columns))
+            cells = pd.DataFrame(typed, *axes, dtype=object)
+            place = f"{where}, {date}" if stacked and len(dates) > 1 else where
+            cells.attrs["cces_source"] = place
+            grids.append(
+                Grid(
+                    place, rows, columns, cells, date, unit[0] if unit else "", self.sheet.delimiter
+                )
+            )
+        return grids or [Grid(where, [], columns, pd.DataFrame(columns=range(len(columns))))]
+
+    def _lines(self, stubs: list[int], date: str) -> list[tuple[int, str, Line]]:
+        """Each row of amounts, with the year and the origin that were last stated."""
+        keys = [loose_key(code) for code in self.codes]
+        expected = {*keys, *FACTORS, *map(loose_key, self.corner.down)} - {"", "sector", "name"}
+        years = [j for j in stubs if j != self.label and self._is_years(j)]
+        name, group = self._text_columns([j for j in stubs if j not in years])
+        described = [j for j in stubs if j != self.label and (j < self.first or j == name)]
+        described = sorted(set(described) - {group, *years}, key=lambda j: j != name)
+        found, imported = [], False
+        for i in range(min(self.headers), len(self.rows)):
+            row, code = self.rows[i], text(self.rows[i][self.label])
+            is_data = i > max(self.headers) and not self._is_note(row, expected)
+            texts = [text(row[j]) for j in (described if is_data else stubs)]
+            origins = [x for x in texts if reads_as("imported", x) or reads_as("domestic", x)]
+            if origins and (not is_data or code in self.corner.down):
+                imported = reads_as("imported", origins[-1])
+            if is_data:
+                date = year_in(*(row[j] for j in years)) or date
+                sheets.require_width(self.sheet.rows[i], keys, self.label, self.sheet)
+                texts = [x for x in texts if x and not x.isdigit()]
+                about = (text(row[j]) if j is not None else "" for j in (name, group))
+                line = Line(code, f"row {self.sheet.number(i)}", tuple(texts[:2]), *about)
+                found.append((i, date, replace(line, imported=imported)))
+            elif i > max(self.headers) and not years and not sheets.is_marked(row):
+                date = year_in(*row) or date
+        return found
+
+    def _is_note(self, row: list, expected: set[str]) -> bool:
+        if any(row[self.first :] == self.rows[i][self.first :] for i in self.headers):
+            return loose_key(row[self.label]) not in expected
+        if loose_key(row[self.label]) in expected:
+            return False
+        return (
+            not used_width(row)
+            or sheets.is_marked(row)
+            or not has_amounts(row[j] for j in self.data)
+        )
+
+    def _is_years(self, j: int) -> bool:
+        cells = {
+            text(self.rows[i][j])
+            for i in self.body
+            if text(self.rows[i][self.label]) in self.corner.down
+        }
+        cells.discard("")
+        named = reads_as("date", self.codes[j]) or not self.codes[j]
+        return named and bool(cells) and all(year_in(x) == x[:4] for x in cells)
+
+    def _text_columns(self, stubs: list[int]) -> tuple[int | None, int | None]:
+        """The columns of names and of classes. In the format's own layout they are so called."""
+        keys = [strict_key(code) for code in self.codes]
+        name, group = (keys.index(x) if x in keys else None for x in labels.TEXT_COLUMNS)
+        if name is None and not self._row_keys() >= {*FACTORS}:
+            left = [j for j in stubs if j != self.label and j < self.first]
+            variety = {
+                j: len(
+                    {
+                        x
+                        for i in self.body
+                        if isinstance(x := self.rows[i][j], str) and x[:1].isalpha()
+                    }
+                )
+                for j in left
+            }
+            varied = [j for j in left if variety[j] >= 0.8 * self.sectors]
+            name = next(
+                (j for j in varied if reads_as("name", self.codes[j])), next(iter(varied), None)
+            )
+        return name, group
+
+
+def _with_blocks(rows: list[Line], sectors: frozenset[str]) -> list[Line]:
+    """An origin counts only for sectors, and only if some are listed under both."""
+    domestic, imported = (
+        {x.code for x in rows if x.imported == side} & sectors for side in (False, True)
+    )
+    return [
+        replace(x, imported=x.imported and x.code in sectors and bool(domestic & imported))
+        for x in rows
+    ]

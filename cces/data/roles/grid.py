@@ -1,0 +1,69 @@
+"""A table as its source lays it out, before its rows and columns have roles."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cces.data import labels, layout
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row or a column: its code, its other texts, and its `place`, such as ``"row 7"``.
+
+    `name` and `group` become a sector's name and class. `imported` marks a row of a block of
+    imports.
+    """
+
+    code: str
+    place: str
+    texts: tuple[str, ...] = ()
+    name: str = ""
+    group: str = ""
+    imported: bool = False
+
+    @property
+    def label(self) -> str:
+        """What a user calls the line: its code, or else its name, or else its place."""
+        return self.code or next(iter(self.texts), self.place)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One date's cells, as numbers or as typed, with a `Line` for each row and column."""
+
+    where: str
+    rows: list[Line]
+    columns: list[Line]
+    cells: pd.DataFrame
+    date: str = ""
+    unit: str = ""
+    delimiter: str | None = None
+
+
+def column_place(index: int) -> str:
+    """A column as a spreadsheet calls it: ``"column A"`` for 0."""
+    letters, index = "", index + 1
+    while index:
+        index, last = divmod(index - 1, 26)
+        letters = chr(ord("A") + last) + letters
+    return f"column {letters}"
+
+
+def from_frame(frame: pd.DataFrame, default: str) -> Grid:
+    """The grid of a DataFrame, which messages call `default` unless it came from a file."""
+    where = labels.source(frame, default)
+    frame = layout.with_label_index(frame, where)
+    keys = [labels.strict_key(column) for column in frame.columns]
+    labels.require_unique([key for key in keys if key in labels.TEXT_COLUMNS], where, "column")
+    names, groups = (
+        list(map(labels.text, frame.iloc[:, keys.index(key)])) if key in keys else [""] * len(frame)
+        for key in labels.TEXT_COLUMNS
+    )
+    rows = [
+        Line(labels.text(label), f"row {i + 1}", (name,) if name else (), name, group)
+        for i, (label, name, group) in enumerate(zip(frame.index, names, groups, strict=True))
+    ]
+    kept = [i for i, key in enumerate(keys) if key not in labels.TEXT_COLUMNS]
+    columns = [Line(labels.text(frame.columns[i]), f"column {i + 1}") for i in kept]
+    return Grid(where, rows, columns, frame.iloc[:, kept] if len(kept) < len(keys) else frame)

@@ -1,0 +1,140 @@
+"""Find, by arithmetic alone, the lines of a matrix that another line is the sum of."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+
+from cces.data.checks import TOLERANCE, rounding_step
+
+#: A search tries every choice among this many groups, and compares about this many cells in all.
+MAX_GROUPS, WORK = 13, 400_000
+#: This many lines are enough to show how a block is rounded, or that its lines differ.
+SAMPLE = 48
+#: Parents are sought among at most this many sectors: the work grows with its cube.
+MAX_PARENT_SEARCH = 1000
+DIGITS = 1e-5
+
+
+def rounding(step: float, terms: int | np.ndarray) -> np.ndarray:
+    """The gap that rounding explains in a sum: four standard deviations, or the worst case."""
+    return step * np.minimum(4 * np.sqrt((terms + 1) / 12), (terms + 1) / 2)
+
+
+@dataclass(frozen=True)
+class Sums:
+    """The rows of `values`, compared in the columns `cells`, and rounded to `step`."""
+
+    values: np.ndarray
+    cells: list[int]
+    step: float
+
+    def line(self, index: int) -> np.ndarray:
+        """One line's cells."""
+        return self.values[index, self.cells]
+
+    def total(self, parts: Sequence[int]) -> np.ndarray:
+        """The sum of some lines. A whole block is added up without a copy of it."""
+        if len(parts) <= SAMPLE:
+            return self.values[list(parts)].sum(axis=0)[self.cells]
+        return (np.bincount(parts, minlength=len(self.values)) @ self.values)[self.cells]
+
+    def wrong(self, index: int, parts: Sequence[int], tolerance: float = 0.0) -> np.ndarray:
+        """Where a line differs from the sum of `parts`. A total left blank says nothing."""
+        stated = self.line(index)
+        allowed = np.maximum(
+            self._rounding(stated, len(parts)), max(tolerance, DIGITS) * abs(stated)
+        )
+        return (abs(stated - self.total(parts)) > allowed) & (stated != 0)
+
+    def is_sum(self, index: int, parts: Sequence[int]) -> bool:
+        """Whether a line that is not called a total is one beyond doubt, but for a few slips."""
+        stated, found = self.line(index), self.total(parts)
+        gaps = abs(stated - found)
+        close = gaps <= np.maximum(self._rounding(stated, len(parts)), DIGITS * abs(stated))
+        used = np.count_nonzero(stated)
+        sharp = gaps[close].sum() <= 0.01 * abs(stated[close]).sum()
+        return bool(used > 1 and (~close).sum() <= used // 10 and sharp)
+
+    def are_distinct(self, parts: Sequence[int]) -> bool:
+        """Whether the lines differ in shape. Multiples of one line add up by accident."""
+        block = self.values[np.ix_(list(parts)[:SAMPLE], self.cells)]
+        sizes = np.linalg.svd(block, compute_uv=False)
+        return len(sizes) > 1 and bool(sizes[1] > 1e-6 * sizes[0])
+
+    def search(
+        self,
+        index: int,
+        groups: Sequence[list[int]],
+        order: Sequence[int] = (),
+        tolerance: float = TOLERANCE,
+    ) -> list[int]:
+        """The lines whose sum fits a line in most of its cells and in half at least, or none.
+
+        They are some of the `groups`, or a run of the lines in `order` that adjoins it.
+        """
+        groups = [x for x in groups if self.total(x).any()][:MAX_GROUPS]
+        choices = (np.arange(1, 2 ** len(groups))[:, None] >> np.arange(len(groups))) & 1
+        runs = [[i for i in order if i < index][::-1], [i for i in order if i > index]]
+        stated = self.line(index)
+        if not stated.any() or not groups:
+            return []
+        grouped = np.array([self.total(x) for x in groups])
+        # Where there is much to try, a sample of cells does, if each group has a say in it.
+        stride = len(stated) * (len(choices) + len(order)) // WORK + 1
+        used = np.union1d(np.flatnonzero(stated)[::stride], abs(grouped).argmax(axis=1))
+        block, stated = self.values[:, np.array(self.cells)[used]], stated[used]
+        sums = np.vstack([choices @ grouped[:, used], *(block[run].cumsum(axis=0) for run in runs)])
+        terms = np.concatenate(
+            [choices @ [len(x) for x in groups], *(np.arange(len(run)) + 1 for run in runs)]
+        )
+        gaps = abs(sums - stated)
+        rounded = np.minimum(self._rounding(stated, terms[:, None]), 0.05 * abs(stated))
+        fits = [
+            ((gaps <= np.maximum(rounded, share * abs(stated))) & (stated != 0)).sum(axis=1)
+            for share in (DIGITS, TOLERANCE, tolerance)
+        ]
+        best = int(np.lexsort((terms, (gaps[:, stated == 0] == 0).sum(axis=1), sum(fits)))[-1])
+        if 2 * max(fit[best] for fit in fits) < np.count_nonzero(stated):
+            return []
+        if best < len(choices):
+            return [i for group, x in zip(groups, choices[best], strict=True) if x for i in group]
+        best -= len(choices)
+        return runs[0][: best + 1] if best < len(runs[0]) else runs[1][: best - len(runs[0]) + 1]
+
+    def regress(self, index: int, lines: Sequence[int]) -> list[int]:
+        """Those of `lines`, in any order, that a line `is_sum` of, or none."""
+        if not 0 < len(lines) <= MAX_PARENT_SEARCH or not self.cells:
+            return []
+        stated, block = self.line(index), self.values[np.ix_(lines, self.cells)]
+        scale = abs(stated) + abs(stated).mean() / 100 + self.step
+        # A part is seldom larger than the whole. One or two cells may be, if others are negative.
+        fitting = (block > stated + 0.01 * scale + self.step).mean(axis=1) <= 0.1
+        fitting &= block.any(axis=1)
+        if not fitting.any() or not stated.any():
+            return []
+        try:
+            weights, _ = nnls((block[fitting] / scale).T, stated / scale)
+        except RuntimeError:  # it does not settle on lines that are nearly alike
+            return []
+        parts = [int(i) for i in np.array(lines)[fitting][weights > 0.5]]
+        return parts if self.is_sum(index, parts) else []
+
+    def dependent(self) -> Iterator[tuple[int, list[int]]]:
+        """Each line that is the sum of smaller ones, with those. One QR step finds the suspects."""
+        sizes = np.linalg.norm(self.values, axis=1)
+        order = [int(i) for i in np.argsort(sizes, kind="stable") if sizes[i]]
+        left = abs(np.diag(np.linalg.qr(self.values[order].T, mode="r")))
+        noise = self.step * np.sqrt(len(order) * len(self.cells) / 12)
+        limit = np.minimum(0.01 * sizes[order], noise + DIGITS * sizes[order])
+        suspects = [i for i, x, most in zip(order, left, limit, strict=False) if x <= most]
+        if len(suspects) > 0.6 * len(order):  # a table made from a formula, not a hierarchy
+            return
+        for index in suspects:
+            if parts := self.regress(index, order[: order.index(index)]):
+                order.remove(index)
+                yield index, parts
+
+    def _rounding(self, stated: np.ndarray, terms: int | np.ndarray) -> np.ndarray:
+        return np.maximum(rounding(self.step, terms), min(rounding_step(stated), 1.0) / 2 + 1e-9)

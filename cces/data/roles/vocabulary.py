@@ -1,0 +1,61 @@
+"""Look labels up in ``vocabulary.toml``, which says how its entries are written."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Concept:
+    """One entry: what a row or a column is, such as compensation of employees."""
+
+    name: str
+    role: str
+    codes: str = ""
+    words: str = ""
+    reused: str = ""
+    part_of: Sequence[str] = ()
+    holds: Sequence[str] = ()
+    rest: Sequence[str] = ()
+    negative: bool = False
+    if_negative: str = ""
+
+
+@cache
+def _entries() -> dict[str, Any]:
+    text = files("cces.data.roles").joinpath("vocabulary.toml").read_text(encoding="utf-8")
+    return tomllib.loads(text.replace("|\n", "|"))
+
+
+@cache
+def _concepts(axis: str) -> list[Concept]:
+    return [Concept(name, **entry) for name, entry in _entries()[axis].items()]
+
+
+def plain(text: object) -> str:
+    """Text in lower case, without accents, with single spaces for all punctuation."""
+    letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", str(text).casefold()))
+    return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFC", letters)).strip()
+
+
+def reads_as(kind: str, text: object) -> bool:
+    """Whether all of `text` is one of the ``layout`` words of a `kind`."""
+    return bool(re.fullmatch(_entries()["layout"][kind], plain(text)[:200]))
+
+
+@lru_cache(maxsize=4096)
+def look_up(axis: str, code: str, texts: tuple[str, ...]) -> Concept | None:
+    """What a ``"row"`` or ``"column"`` with this code and these other texts is, if it is known."""
+    squeezed = "_t" if code.lower() == "_t" else plain(code[:200]).replace(" ", "")
+    phrases = [plain(re.sub(r"\(\w\)|\d\)$", "", x[:200])) for x in (" ".join(texts), *texts, code)]
+    tests = [
+        lambda x: x.codes and re.fullmatch(x.codes, squeezed),
+        lambda x: x.words and any(re.search(x.words, phrase) for phrase in phrases),
+        lambda x: x.reused and re.fullmatch(x.reused, squeezed),
+    ]
+    return next((x for test in tests for x in _concepts(axis) if test(x)), None)
