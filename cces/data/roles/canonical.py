@@ -36,7 +36,10 @@ def place_lines(draft: Draft, checked: bool) -> pd.DataFrame:
     _require_numbers(draft)
     found = {side: totals.find_parts(draft, side) for side in draft.sides}
     output = totals.output_row(draft, found[draft.rows])
-    _read_below_output(draft, found[draft.rows][output] if output else None)
+    if output:
+        _read_below_output(draft, found[draft.rows][output])
+    else:
+        _try_imports_by_product(draft)
     if checked:
         for side in draft.sides:
             _place_false_totals(draft, side, found[side])
@@ -119,27 +122,29 @@ def _require_numbers(draft: Draft) -> None:
             draft.blank[i, j] = True
 
 
-def _read_below_output(draft: Draft, inputs: list[int] | None) -> None:
+def _read_below_output(draft: Draft, inputs: list[int]) -> None:
     """Rows outside the total of output are no inputs. Imports there are imports by product."""
-    imports = draft.rows.having("imports")
-    if inputs is None:  # without that total, the balance tells which they are
-        if not imports or draft.columns.having("imports") or not draft.imbalances().any():
-            return
-        outside = [x for x in imports if x.why != naming.GIVEN]
-    else:
-        outside = [x for x in draft.rows.having("") + draft.rows.placed() if x.index not in inputs]
-        outside = [x for x in outside if not x.fixed or (x.why == naming.OWN and x in imports)]
-    for entry in outside:
-        if not draft.rows.sums().line(entry.index).any():
+    rows = draft.rows
+    for entry in rows.having("") + rows.placed():
+        if entry.index in inputs or entry.why == naming.GIVEN:
             continue
-        if entry in imports:
-            entry.set(SUPPLY, "no input: read as the column imports")
-        else:
+        if entry.role == "imports" and rows.sums().line(entry.index).any():
+            entry.set(SUPPLY, "outside the total of output")
+        elif not entry.fixed and rows.sums().line(entry.index).any():
             entry.set("ignore", "outside the total of output")
             draft.notices.append(f"left out the row {entry.line.label}: it is {entry.why}.")
-    if inputs is None and draft.imbalances(draft.tolerance).mean() > 0.1:
-        for entry in outside:
-            entry.set("imports", entry.kind)
+
+
+def _try_imports_by_product(draft: Draft) -> None:
+    """Without a total of output, the balance tells what a row of imports holds."""
+    imports = [x for x in draft.rows.having("imports") if x.why != naming.GIVEN]
+    if not imports or draft.imbalances(draft.tolerance).mean() <= 0.1:
+        return
+    for entry in imports:
+        entry.role = SUPPLY
+    fits = draft.imbalances(draft.tolerance).mean() <= 0.1
+    for entry in imports:
+        entry.set(*((SUPPLY, "what balances the table") if fits else ("imports", entry.why)))
 
 
 def _find_imported_goods(draft: Draft) -> None:
