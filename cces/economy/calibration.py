@@ -154,7 +154,8 @@ def _shrink(
     usable, mean = np.isfinite(change) & (layout.pack(new) > 0), (old + new) / 2
     weight = usable * layout.pack(mean) * expit(-layout.pack(observed_log_odds(mean, order)))
     gap = restoring.gaps(states.log_prices_0[:, None])[:, 0]
-    return shrinkage.estimate(np.where(usable, change, 0.0), gap, weight, layout.sectors, design)
+    change = np.where(usable, change, 0.0)
+    return shrinkage.estimate(change, gap, weight, layout.sectors, design, layout.inputs)
 
 
 def _learn(

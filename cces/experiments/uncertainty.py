@@ -64,8 +64,8 @@ class Interval:
         ]
         if self.resampled == "sectors":
             sentences += [
-                "Two states cannot tell one input's elasticity from another's, so it may be much "
-                "too narrow for a shock to a single good."
+                "Two states cannot show how much elasticities differ between inputs, so that "
+                "spread is assumed."
             ]
         return " ".join(sentences)
 
@@ -84,9 +84,10 @@ def interval(
     """An interval for any result, from the uncertainty in a regularized economy's elasticities.
 
     An economy that learned from four or more dates is fitted again to changes between consecutive
-    dates, drawn with replacement. One of two states has its sectors drawn instead. Each refit
-    shrinks toward values drawn from the prior, so that a gamma about which the data say little
-    varies as widely as gammas do. The reference table is the same in every resample.
+    dates, drawn with replacement. One of two states has its sectors and inputs drawn instead. Each
+    refit shrinks toward values drawn from the prior, so that a gamma about which the data say
+    little varies as widely as gammas do. The reference table is the same in every resample. Each
+    caps its gammas at 1, so an estimate need not lie in the middle of its interval.
 
     Parameters
     ----------

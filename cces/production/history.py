@@ -23,6 +23,7 @@ from cces.errors import CcesWarning
 from cces.production.cascade import Layout, observed_log_odds
 from cces.production.indices import sato_vartia_weight
 from cces.production.shrinkage import (
+    ASSUMED_INPUT_SPREAD,
     MEDIAN_SQUARE,
     NOISE_DEGREES,
     SPREADS,
@@ -87,24 +88,31 @@ class Changes:
 def estimate(changes: Changes, design: Design) -> Shrinkage:
     """Posterior mean gammas, capped at 1, and the means to draw them again."""
     found = _fit(changes, design, np.zeros(len(changes.odds)))
-    spreads = {
-        name: getattr(found, name) for name in ("sector_spread", "nest_spread", "input_spread")
-    }
-    resample = partial(_resample, changes, replace(design, **spreads), found)
+    resample = partial(_resample, changes, design, found)
     return replace(found, gamma=np.minimum(found.gamma, 1.0), resample=resample)
 
 
 def _resample(
     changes: Changes, design: Design, found: Shrinkage, rng: np.random.Generator
 ) -> Floats:
-    """The gammas of changes drawn with replacement, with the spreads as they were `found`."""
+    """The gammas of changes drawn with replacement, starting from those that were `found`.
+
+    A short series would seem too certain. So one change fewer is drawn than there are, and the
+    inputs' estimated spread is averaged with the assumed one, which counts as `BORROWED` changes.
+    """
     layout, count = changes.layout, len(changes.lengths)
+    squares = np.square([found.input_spread, ASSUMED_INPUT_SPREAD])
+    spread = design.input_spread
+    if spread is None:
+        spread = float(np.sqrt(np.average(squares, weights=[count, BORROWED])))
+    between, within = found.sector_spread, found.nest_spread
+    fixed = replace(design, sector_spread=between, nest_spread=within, input_spread=spread)
     centres = (
-        prior_draw(np.zeros(layout.shape[0], int), COMMON_SPREAD, found.input_spread, rng),
-        prior_draw(layout.sectors, found.sector_spread, found.nest_spread, rng),
+        prior_draw(np.zeros(layout.shape[0], int), COMMON_SPREAD, spread, rng),
+        prior_draw(layout.sectors, between, within, rng),
     )
-    drawn = changes.take(rng.integers(count, size=count))
-    return np.minimum(_fit(drawn, design, found.gamma, centres).gamma, 1.0)
+    drawn = changes.take(rng.integers(count, size=count - 1))
+    return np.minimum(_fit(drawn, fixed, found.gamma, centres).gamma, 1.0)
 
 
 def _fit(
@@ -155,7 +163,10 @@ def _fit(
         if np.sum((gamma - before) ** 2) <= SETTLED**2 * len(gamma):
             break
     else:
-        message = f"The gammas were still moving when their fit stopped after {MOST_ROUNDS} rounds."
+        message = (
+            f"The gammas were still moving when a fit stopped after {MOST_ROUNDS} rounds. "
+            "This happens on few dates: use more if you have them."
+        )
         warnings.warn(message, CcesWarning, stacklevel=5)
     return Shrinkage(float(common), *spreads, gamma, input_spread)
 

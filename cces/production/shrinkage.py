@@ -26,6 +26,9 @@ MEDIAN_SQUARE = 0.585
 SETTLED, MOST_ROUNDS = 1e-7, 2000
 #: The same for a resample, whose own randomness is far larger.
 ROUGHLY_SETTLED = 1e-3
+#: How much intervals take gamma to differ between inputs, where the dates are too few to tell.
+#: It is a round number between the estimates for Brazil and for the United States.
+ASSUMED_INPUT_SPREAD = 0.3
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,8 @@ class Design:
         Trust large cost shares more than small ones.
     sector_spread, nest_spread, input_spread
         Standard deviations of gamma between sectors, within them, and between inputs. None lets
-        the marginal likelihood choose. Inputs have deviations only with four or more dates.
+        the marginal likelihood choose. On two states inputs have no deviations, and
+        `input_spread` only sets the width of an `interval`.
     """
 
     drift: bool = True
@@ -126,9 +130,17 @@ def prior_draw(groups: Ints, between: float, within: float, rng: np.random.Gener
 
 
 def estimate(
-    odds_change: Floats, gap_change: Floats, weight: Floats, sectors: Ints, design: Design
+    odds_change: Floats,
+    gap_change: Floats,
+    weight: Floats,
+    sectors: Ints,
+    design: Design,
+    inputs: Ints | None = None,
 ) -> Shrinkage:
-    """Posterior mean gammas, capped at 1. A nest with `weight` 0 is not used as evidence."""
+    """Posterior mean gammas, capped at 1. A nest with `weight` 0 is not used as evidence.
+
+    The result can be resampled if each nest's input is given in `inputs`.
+    """
     weight = weight if design.weighted else 1.0 * (weight > 0)
     data = odds_change, gap_change, weight
     pooled, information, score = _pooled(*data, sectors, design.drift)
@@ -136,32 +148,40 @@ def estimate(
     choices = (SPREADS if s is None else (s,) for s in (design.sector_spread, design.nest_spread))
     spreads = min(product(next(choices), next(choices)), key=lambda pair: slopes.deviance(*pair))
     of_sector, of_nest = slopes.posterior(*spreads)
-    resample = partial(_resample, data, design.drift, pooled, slopes, spreads)
-    return Shrinkage(
-        pooled, *spreads, np.minimum(pooled + of_sector + of_nest, 1.0), 0.0, (), resample
-    )
+    found = Shrinkage(pooled, *spreads, np.minimum(pooled + of_sector + of_nest, 1.0))
+    if inputs is None:
+        return found
+    return replace(found, resample=partial(_resample, data, inputs, slopes, design, found))
 
 
 def _resample(
     data: tuple[Floats, Floats, Floats],
-    drift: bool,
-    pooled: float,
+    inputs: Ints,
     slopes: Slopes,
-    spreads: tuple[float, float],
+    design: Design,
+    found: Shrinkage,
     rng: np.random.Generator,
 ) -> Floats:
-    """The economy-wide gamma of sectors drawn with replacement, and deviations to go with it.
+    """The economy-wide gamma of sectors and inputs drawn with replacement, plus deviations.
 
-    A sector is seen once, so the deviations are drawn from their posterior.
+    A sector is seen once, so its deviations are drawn from their posterior. Those of the inputs
+    are not estimated, and are drawn with an assumed spread.
     """
-    sectors = slopes.groups
-    count = sectors.max(initial=0) + 1
-    copies = np.bincount(rng.integers(count, size=count), minlength=count)[sectors]
+    sectors, spreads = slopes.groups, (found.sector_spread, found.nest_spread)
+    copies = _copies(sectors, rng) * _copies(inputs, rng)
     y, x, weight = (np.repeat(values, copies) for values in data)
-    common = _pooled(y, x, weight, np.repeat(sectors, copies), drift, ROUGHLY_SETTLED)[0]
+    common = _pooled(y, x, weight, np.repeat(sectors, copies), design.drift, ROUGHLY_SETTLED)[0]
     noisy = replace(slopes, score=rng.normal(slopes.score, np.sqrt(slopes.information)))
-    centre = common - pooled + prior_draw(sectors, *spreads, rng)
-    return np.minimum(pooled + noisy.shrunk(*spreads, centre), 1.0)
+    centre = common - found.economy_gamma + prior_draw(sectors, *spreads, rng)
+    spread = ASSUMED_INPUT_SPREAD if design.input_spread is None else design.input_spread
+    deviations = noisy.shrunk(*spreads, centre) + prior_draw(inputs, spread, 0.0, rng)
+    return np.minimum(found.economy_gamma + deviations, 1.0)
+
+
+def _copies(groups: Ints, rng: np.random.Generator) -> Ints:
+    """How often each member's group comes up, when the groups are drawn with replacement."""
+    count = groups.max(initial=0) + 1
+    return np.bincount(rng.integers(count, size=count), minlength=count)[groups]
 
 
 def _pooled(

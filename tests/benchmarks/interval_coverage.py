@@ -9,7 +9,6 @@ import pandas as pd
 
 import cces
 from cces.book.simulated import simulated
-from cces.experiments.uncertainty import interval
 from cces.progress import progress_bar
 
 
@@ -25,7 +24,7 @@ def coverage(years, economies):
         for seed in range(economies):
             tables, truth = simulated(seed, years=years)
             economy = cces.calibrate(tables, years, "regularized", order="classification")
-            band = interval(economy, question, draws=40, seed=seed, progress=False).table
+            band = cces.interval(economy, question, draws=40, seed=seed, progress=False).table
             hits.append(pd.Series(question(truth)).between(band.low, band.high))
             bar.update()
     share = pd.DataFrame(hits).mean()
@@ -33,6 +32,6 @@ def coverage(years, economies):
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 60
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 40
     cases = {"16 years": range(2000, 2016), "4 years": range(2000, 2004), "2 dates": (2000, 2005)}
     print(pd.DataFrame({name: coverage(years, count) for name, years in cases.items()}).T.round(2))

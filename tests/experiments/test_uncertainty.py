@@ -27,10 +27,11 @@ def of_inputs(economy):
     return economy.gamma.drop("labor").mean(axis=1)
 
 
-def test_intervals_cover_the_inputs_known_gammas_about_as_often_as_they_claim():
+@pytest.mark.parametrize("years", [range(2000, 2016), (2000, 2005)])
+def test_intervals_cover_the_inputs_known_gammas_about_as_often_as_they_claim(years):
     hits = []
     for seed in range(12):
-        estimate, truth = fitted(seed)
+        estimate, truth = fitted(seed, years)
         band = interval(estimate, of_inputs, draws=20, level=0.8, seed=seed).table
         hits.append(of_inputs(truth).between(band.low, band.high).mean())
     assert 0.7 < sum(hits) / len(hits) < 0.92
