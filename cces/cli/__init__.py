@@ -10,17 +10,26 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from cces import __version__
-from cces.cli import check, run, shock, template
+from cces.cli import check, convert, counterfactual, run, shock, template
 from cces.errors import CcesError, CcesWarning
 
 #: Each module has `declare`, for its arguments, and a function named after the command, whose
 #: docstring is its line in ``--help``.
-COMMANDS = {"check": check, "run": run, "shock": shock, "template": template}
+COMMANDS = {
+    "check": check,
+    "convert": convert,
+    "counterfactual": counterfactual,
+    "run": run,
+    "shock": shock,
+    "template": template,
+}
 EXAMPLES = """examples:
   cces template mine              write example tables to edit
   cces check mine                 see how they read and calibrate
   cces run mine --out results     the whole analysis; open results/report.html
   cces shock brazil 01=+5%        raise one sector's productivity by 5%
+  cces convert BEL2020ttl.csv be  rewrite an agency's table, to add prices
+  cces counterfactual brazil --import-price oil=+50% --tariff steel=25% --out results
 """
 
 

@@ -19,12 +19,16 @@ from cces.errors import CcesWarning, InputError
 
 #: The kinds of shock, and what a sentence calls each.
 KINDS = {"productivity": "productivity", "import_price": "the world price", "tariff": "the tariff"}
-#: Everyday words, and the names by which statisticians know those goods.
+#: Everyday words, and patterns for the statisticians' names of those goods, the narrowest first.
+#: The OECD's tables have no names but their codes, such as D06.
 WORDS = {
-    "oil": r"crude (petroleum|oil)|(?<!except )\boil and (natural )?gas|^mining$",
-    "steel": r"\bsteel\b(?! ships)|pig iron|(basic|primary) metals|^metals and metal",
+    "oil": (
+        r"crude (petroleum|oil)|(?<!except )\boil and (natural )?gas",
+        "^(mining( and quarrying)?|d(05t)?06)$",
+    ),
+    "steel": (r"\bsteel\b(?! ships)|pig iron", "(basic|primary) metals|^metals and metal|^d24a?$"),
 }
-NUMBER = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+))\s*(%?)\s*")
+NUMBER = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]-\d+)?)\s*(%?)\s*")
 FILE_FORMAT = (
     "A file of shocks has lines like SECTOR=+5%, or is a CSV file with a column of sectors and "
     f"any of the columns {', '.join(KINDS)}."
@@ -120,8 +124,9 @@ def _search(label: str, names: pd.Series) -> list[str]:
 
     if "*" in key:
         return [c for c, n in names.items() if any(fnmatchcase(x.casefold(), key) for x in (c, n))]
-    if key in WORDS and (known := having(WORDS[key])):
-        return known
+    for pattern in WORDS.get(key, ()):
+        if known := having(pattern):
+            return known
     if len(found := having(rf"\b{re.escape(key)}\b")) > 1:
         raise InputError(
             f"{label!r} could be {arguments.listing(arguments.describe(found, names), 20)}. "
@@ -134,9 +139,10 @@ def _labels(label: str, names: pd.Series, classes: pd.Series) -> tuple[list[str]
     """The codes, the class or ``"all"`` that `label` stands for, and their description."""
     try:
         codes, level = select(label, names, classes)
-    except InputError:
+    except InputError as error:
         if not (codes := _search(label, names)):
-            raise
+            known = arguments.listing(arguments.describe(names.index, names))
+            raise InputError(f"{error} The sectors are {known}.") from None
         meant = arguments.listing(arguments.describe(codes, names), 20)
         warnings.warn(f"{label!r} is taken to mean {meant}.", CcesWarning, stacklevel=2)
     else:

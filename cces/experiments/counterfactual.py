@@ -152,7 +152,7 @@ def counterfactual(
     trade = elasticities(trade_elasticity, goods, economy.classes, "trade_elasticity")
     markets = Markets.of(economy, arguments.finite(lam, "lambda"), trade)
     shock = _shock(economy, log_productivity, log_import_prices, tariffs)
-    checks.require_trade(markets, shock, economy.title)
+    checks.require_trade(markets, shock, economy)
 
     # A trial far from the equilibrium may overflow. The solver rejects it by its gaps.
     with one_blas_thread(), np.errstate(all="ignore"):
@@ -232,6 +232,8 @@ def _limits(markets: Markets, shock: Shock) -> str:
         " The trade balance is fixed, no other country retaliates, and the trade elasticity of "
         f"{low:g}{f' to {high:g}' * bool(high > low)} is assumed, not estimated."
     )
+    if shock.world.any():
+        text += " A home good is not the same as its import, so it need not follow the world price."
     if shock.tariff.any():
         text += (
             " A tariff can show a gain only through the terms of trade: exports face a sloping "

@@ -26,20 +26,23 @@ def _warn(notice: str) -> None:
     warnings.warn(notice, CcesWarning, stacklevel=4)
 
 
-def require_trade(markets: Markets, shock: Shock, title: str) -> None:
+def require_trade(markets: Markets, shock: Shock, economy: Economy) -> None:
     """Refuse a trade shock to a closed economy, and warn of one that cannot work as meant."""
     imported, exported = markets.imports > 0, markets.exports > 0
+    title, lumped = economy.title, ""
+    if economy.imported and not imported[: len(economy.sectors)].any():
+        lumped = f" All its imports are under {arguments.some(economy.imported)}."
     if not markets.trades and (shock.world.any() or shock.tariff.any()):
         raise InputError(
             f"{title} has no exports or imports, so world prices and tariffs cannot affect it. "
             "Add the columns exports and imports to the table."
         )
     if shock.tariff.any() and not shock.tariff[imported].any():
-        _warn("The tariffs change nothing: the table shows no imports of these goods.")
+        _warn(f"The tariffs change nothing: the table shows no imports of these goods.{lumped}")
     if shock.world.any() and not shock.world[imported].any():
         _warn(
-            "The table shows no imports of the goods whose world price changes, so that price "
-            "acts on their exports only."
+            "The table shows no imports of the goods whose world price changes, so nobody at "
+            f"home pays that price, and it acts on their exports only.{lumped}"
         )
     if imported.any() != exported.any():
         has = "imports but no exports" if imported.any() else "exports but no imports"

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from cces.plots import style
@@ -43,20 +42,19 @@ def responses(curves: Mapping[str, pd.DataFrame], shock: str, effect: str) -> Pl
 
 @styled
 def predicted_prices(predicted: pd.Series, actual: pd.Series, names: pd.Series) -> Plot:
-    """Actual against predicted changes in log price, with the furthest sectors named."""
-    figure, axes = panels(height=4.2)
-    axes.axline((0, 0), slope=1, color=style.GREY, lw=0.8, label="actual = predicted")
-    axes.scatter(predicted, actual[predicted.index], 18, lw=0, alpha=0.8, label="a sector")
-    named = actual[predicted.index].nsmallest(4).index
-    for code, height in zip(named, np.linspace(0.08, 0.5, len(named)), strict=True):
-        axes.annotate(
-            style.label(code, names),
-            (predicted[code], actual[code]),
-            (0.45, height),
-            textcoords="axes fraction",
-            size=9.5,
-            arrowprops={"arrowstyle": "-", "color": style.GREY, "lw": 0.6},
-        )
-    axes.set(xlabel="Predicted change in price, log points", ylabel="Actual change, log points")
-    axes.legend(loc="upper left")
+    """Actual against predicted changes in log price, with and without the largest fall."""
+    figure, both = panels(2, 3.8)
+    rest = predicted.drop(predicted.idxmin())
+    for axes, x, title in zip(both, (predicted, rest), ("All sectors", "The rest"), strict=True):
+        y = actual[x.index]
+        axes.axline((0, 0), slope=1, color=style.GREY, lw=0.8, label="actual = predicted")
+        axes.scatter(x, y, 16, lw=0, alpha=0.8)
+        for code in y.nsmallest(1 if x is predicted else 3).index:
+            side, offset = ("left", 6) if x is predicted else ("right", -6)
+            text, place = style.label(code, names), (x[code], y[code])
+            options = {"textcoords": "offset points", "ha": side, "va": "center", "size": 9}
+            axes.annotate(text, place, (offset, 0), **options)
+        axes.set(title=title, xlabel="Predicted change, log points")
+    both[0].set(ylabel="Actual change in price, log points")
+    both[0].legend(loc="upper left")
     return figure
