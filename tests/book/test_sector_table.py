@@ -172,6 +172,12 @@ def test_a_phone_shows_readable_text_and_scrolls_only_the_table(visit, theme):
         darker, lighter = sorted(luminance(colour) + 0.05 for colour in colours)
         assert lighter / darker > 4.5
 
+    marked = page.locator(".cces-sectors td").evaluate_all(
+        "all => all.filter(e => getComputedStyle(e, '::before').content.includes('†'))"
+        ".map(e => e.textContent)"
+    )
+    assert marked == ["-20.00", "1,200.00", "10.00"]
+
     frame = page.get_by_role("region", name="All sectors")
     frame.focus()
     page.keyboard.press("ArrowRight")
