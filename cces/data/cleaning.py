@@ -35,14 +35,14 @@ def split(
     unsaid = missing & missing.all(axis=0, where=values != 0) & (np.arange(len(values.T)) < n)
     unsaid[rows.isin(lone), n:] = True
     outside[n:, n:] = values[n:, n:] != 0
-    goods, columns = list(rows), [x.removeprefix("trade:") for x in numbers.columns]
+    goods, columns = rows.tolist(), numbers.columns.str.removeprefix("trade:").tolist()
     changes = [
         (date, goods[i], columns[j], values[i, j], 0.0, reason)
         for cells, reason in [
             (missing & ~unsaid, "missing value"),
             (outside, "factor sold to final demand"),
         ]
-        for i, j in np.argwhere(cells)
+        for i, j in _places(cells)
     ]
     values[missing] = 0.0
     flows = pd.DataFrame(np.ascontiguousarray(values[:, :n]), rows, rows[:n], copy=False)
@@ -70,10 +70,10 @@ def clean(table: Table, date: str) -> tuple[Table, list[tuple]]:
     after[-2] = np.maximum(capital, 0.0)
     after[-1] = np.maximum(before[-1] + np.minimum(capital, 0.0), 0.0)
 
-    rows, sectors = list(table.flows.index), list(table.flows.columns)
+    rows, sectors = table.flows.index.tolist(), table.flows.columns.tolist()
     changes = [
         (date, rows[i], sectors[j], before[i, j], after[i, j], _reason(rows[i], capital[j]))
-        for i, j in np.argwhere(before != after)
+        for i, j in _places(before != after)
     ]
     flows = pd.DataFrame(after, table.flows.index, table.flows.columns, copy=False)
     table = replace(table, flows=flows)
@@ -81,10 +81,15 @@ def clean(table: Table, date: str) -> tuple[Table, list[tuple]]:
         stated, turned = table.trade, trade.one_way(table.trade)
         changes += [
             (date, rows[i], stated.columns[j], stated.iat[i, j], turned.iat[i, j], "negative trade")
-            for i, j in np.argwhere((stated != turned).to_numpy())
+            for i, j in _places((stated != turned).to_numpy())
         ]
         table = trade.with_implied_imports(replace(table, trade=turned))
     return _close_rows(table, date, changes)
+
+
+def _places(cells: np.ndarray) -> Iterable[tuple[int, int]]:
+    """The row and column of each true cell. On a large table ``argwhere`` is much slower."""
+    return zip(*np.divmod(np.flatnonzero(cells), cells.shape[1]), strict=True)
 
 
 def _reason(row: str, capital: float) -> str:

@@ -42,7 +42,7 @@ class Codes:
     """One spelling for each label of a set of tables, and the labels that are only totals."""
 
     def __init__(self, tables: Iterable[pd.DataFrame], prices: pd.DataFrame | None) -> None:
-        axes = [axis for table in tables for axis in table.axes]
+        axes = [axis.tolist() for table in tables for axis in table.axes]
         priced = [] if prices is None else list(prices.index)
         self._key = labels.choose_key([*axes, priced])
         self._spelling = labels.spellings((x for axis in [*axes, priced] for x in axis), self._key)
@@ -58,7 +58,7 @@ class Codes:
     def relabel(self, frame: pd.DataFrame, where: str, axis: int) -> pd.DataFrame:
         """The frame in the common spelling along `axis`, without totals and empty lines."""
         kind = ("row", "column")[axis]
-        codes = [self(label) for label in frame.axes[axis]]
+        codes = [self(label) for label in frame.axes[axis].tolist()]
         blank = [i for i, code in enumerate(codes) if not code]
         if any(map(labels.text, frame.take(blank, axis=axis).to_numpy().ravel())):
             raise TableError(f"{where}: a {kind} has values but no label. Label it or delete it.")
@@ -113,11 +113,11 @@ def common_sectors(tables: dict[str, pd.DataFrame], prices: pd.DataFrame | None)
                 f"{where} has other sectors than {first_name} ({'; '.join(gaps)}). Give every "
                 "date the same codes, merging sectors where the classification changed."
             )
-    axes = [axis for table in tables.values() for axis in table.axes]
-    axes = [axis for axis in axes if len(sectors_in(axis)) == len(sectors)]
+    axes = [sectors_in(axis.tolist()) for table in tables.values() for axis in table.axes]
+    axes = [axis for axis in axes if len(axis) == len(sectors)]
     if prices is not None and set(sectors_in(prices.index)) == set(sectors):
-        axes.append(prices.index)
-    return list(Counter(tuple(sectors_in(axis)) for axis in axes).most_common(1)[0][0])
+        axes.append(sectors_in(prices.index))
+    return list(Counter(map(tuple, axes)).most_common(1)[0][0])
 
 
 def concorded(
@@ -157,7 +157,8 @@ def arrange(table: pd.DataFrame, sectors: list[str], where: str) -> pd.DataFrame
     rows = sectors + [x for x in FACTORS if x in table.index]
     columns = sectors + [x for x in [*FINAL_DEMAND, *trade.COLUMNS.values()] if x in table.columns]
     numbers = to_floats(table.reindex(index=rows, columns=columns, fill_value=0.0), where)
-    for row, column in np.argwhere(np.isinf(numbers.to_numpy()))[:1]:
+    if (infinite := np.isinf(numbers.to_numpy())).any():
+        row, column = np.argwhere(infinite)[0]
         raise TableError(
             f"{where}: the cell in row {rows[row]}, column {columns[column]} is infinite. "
             "Replace it with a finite number."
