@@ -94,8 +94,10 @@ def against_paper(tables: Tables, topics: str | Sequence[str]) -> Display:
 def findings(tables: Tables) -> Display:
     """The paper's main findings, each with its verdict in a word and our numbers."""
     ledgers = replication.ledgers(tables, keys=summary.finding_keys())
-    table = summary.summarise(ledgers)
-    table.columns = ["The paper finds", "Verdict", "What we find"]
+    table = summary.summarise(ledgers)[["finding", "verdict"]]
+    table.columns = ["The paper finds", "Verdict"]
+    for title, results in ledgers.items():
+        table[title] = summary.summarise({"It": results}).evidence
     return _joined([show(table, index=False), *_left_out(tables, ledgers)])
 
 

@@ -15,7 +15,8 @@ from cces.economy.states import Dates, check_dates, default_dates
 from cces.errors import CalibrationError, CcesWarning, EquilibriumError
 from cces.experiments.fluctuations import MOMENTS, Simulation, moments, simulate
 from cces.experiments.household import FEWEST_DEFLATORS, estimate_household
-from cces.experiments.welfare import Welfare, solvable_synergy
+from cces.experiments.standard import solvable_synergy
+from cces.experiments.welfare import Welfare
 from cces.progress import progress_bar
 
 

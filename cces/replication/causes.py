@@ -9,7 +9,7 @@ import numpy as np
 from cces.economy.calibration import calibrate
 from cces.economy.model import EXTREME_GAMMA
 from cces.errors import CcesError
-from cces.experiments.fluctuations import PPM, aggregate_volatility, shock_size, simulate
+from cces.experiments.fluctuations import simulate
 from cces.experiments.household import estimate_household
 from cces.replication.evidence import Evidence
 from cces.replication.numbers import same_sign
@@ -38,10 +38,9 @@ def network(e: Evidence) -> str:
 
 
 def variance_bound(e: Evidence) -> str:
-    simple, linked = aggregate_volatility(e.network, PPM * shock_size(0.10, "hour"))
     return (
-        "On any network, Simple − CD varies less than Cobb-Douglas growth itself, whose s.d. is "
-        f"{linked:.0f} ppm here. The published pair breaks that bound; see the corrections."
+        f"{UNKNOWN} The published value is suspect: on any network Simple − CD varies less than "
+        "Cobb-Douglas growth itself, yet the paper gives it the larger s.d. See the corrections."
     )
 
 
@@ -95,11 +94,11 @@ def capital_price(e: Evidence) -> str:
 
 def imports(e: Evidence) -> str:
     table, state = e.srop_table, e.economy.states[1]
-    top = table.first_order.idxmax()
+    top, closure = table.first_order.idxmax(), e.welfare.closure.replace("euler", "Euler")
     text = (
-        f"{UNKNOWN} Under the {e.welfare.closure} closure, with an investment elasticity of {e.welfare.eta_k:z.2f}, "
-        f"our mean SROP is {table.srop.mean():z.2f}, of which {table.curvature.mean():z.2f} is "
-        f"curvature; the median is {table.srop.median():z.2f}."
+        f"{UNKNOWN} Under the {closure} closure, with an investment elasticity of "
+        f"{e.welfare.eta_k:z.2f}, our mean SROP is {table.srop.mean():z.2f}, of which "
+        f"{table.curvature.mean():z.2f} is curvature; the median is {table.srop.median():z.2f}."
     )
     if -state.final_demand["other"][top] <= state.output[top]:
         return text

@@ -65,7 +65,8 @@ def leontief_below(e: Evidence) -> Pattern:
 def cces_wider(e: Evidence) -> Pattern:
     size = (e.run.differences**2).mean() ** 0.5
     return Pattern(
-        size.cces > size.leontief, f"size {size.cces:.1f} against {size.leontief:.1f} ppm"
+        size.cces > size.leontief,
+        f"size {size.cces:.1f} against Leontief's {size.leontief:.1f} ppm",
     )
 
 
@@ -85,7 +86,7 @@ def cces_both_tails(e: Evidence) -> Pattern:
     low, high = np.quantile(scipy.stats.zscore(e.run.differences["cces"].dropna()), [0.005, 0.995])
     normal = scipy.stats.norm.ppf(0.995)
     return Pattern(
-        min(-low, high) > normal, f"{low:.2f} and {high:.2f} s.d., against ±{normal:.2f}"
+        min(-low, high) > normal, f"{low:.2f} and {high:.2f} s.d., against a normal's ±{normal:.2f}"
     )
 
 
@@ -165,7 +166,9 @@ def power_law(e: Evidence) -> Pattern:
 def triangle_slope(e: Evidence) -> Pattern:
     k = np.arange(1, len(e.degrees) + 1)
     slope, ideal = (order.power_law(x)[0] for x in (e.degrees.ratio, pd.Series(k / k[::-1])))
-    return Pattern(abs(slope / ideal - 1) < 0.25, f"slope {slope:.2f} against {ideal:.2f}")
+    return Pattern(
+        abs(slope / ideal - 1) < 0.25, f"slope {slope:.2f} against a triangle's {ideal:.2f}"
+    )
 
 
 TESTS: dict[str, Callable[[Evidence], Pattern]] = {

@@ -58,7 +58,7 @@ def _verdict(parts: list[pd.DataFrame]) -> str:
 
 def _in_words(title: str, rows: pd.DataFrame, template: str) -> str:
     if len(missing := rows.cause[rows.verdict == NOT_COMPUTABLE]):
-        return f"{title} cannot test it. {missing.iloc[0].split('. ')[0].rstrip('.')}."
+        return f"{title} gives no test. {missing.iloc[0].split('. ')[0].rstrip('.')}."
     values = template.format(*(ours(row)[0] for _, row in rows.iterrows()))
     text = f"{title} {'fails' if rows.verdict.eq('differs').any() else 'passes'}: {values}."
     if moved := [x for x in ("rental price", "theta") if rows.changes.str.contains(x).any()]:

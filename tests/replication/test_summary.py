@@ -21,13 +21,13 @@ def results(verdict, changes="", impossible=False):
     ("first", "second", "verdict", "words"),
     [
         (results(PASSES), results(PASSES), "holds", "A passes: this. B passes: this."),
-        (results(PASSES), results(ABSENT), "holds", "B cannot test it. No such table."),
+        (results(PASSES), results(ABSENT), "holds", "B gives no test. No such table."),
         (results(PASSES), results(FAILS), "fragile", "B fails"),
         (results(PASSES, "half of theta"), results(PASSES), "fragile", "another theta"),
         (results(FAILS, "a rental price"), results(FAILS), "fragile", "another rental price"),
         (results(PASSES, impossible=True), results(PASSES), "fragile", "is impossible"),
         (results(FAILS), results(ABSENT), "does not hold", "A fails"),
-        (results(ABSENT), results(ABSENT), "not tested", "A cannot"),
+        (results(ABSENT), results(ABSENT), "not tested", "A gives no test"),
     ],
 )
 def test_a_finding_never_takes_the_better_data_set(first, second, verdict, words):
