@@ -11,7 +11,6 @@ from cces.display import model_name
 from cces.plots import style
 from cces.plots.style import Plot, panels, styled
 
-
 _VERDICTS = {
     "reproduced": (style.GREEN, "D"),
     "consistent": (style.BLUE, "o"),
