@@ -1,13 +1,11 @@
 """``cces shock``: one change in productivity, in the paper's model."""
 
 import math
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 
-import pandas as pd
-
 from cces import arguments
+from cces.cli import shock_list
 from cces.cli.options import (
     calibrated,
     data_arguments,
@@ -16,7 +14,6 @@ from cces.cli.options import (
     welfare_options,
 )
 from cces.display import model_name, show
-from cces.errors import InputError
 from cces.experiments.shocks import compare_shock
 
 
@@ -25,39 +22,38 @@ def declare(parser: ArgumentParser) -> None:
     data_arguments(parser)
     welfare_arguments(parser)
     add = parser.add_argument
-    add("shocks", nargs="+", metavar="SECTOR=+5%", help="a code or name, and its productivity gain")
+    add(
+        "shocks",
+        nargs="+",
+        metavar="SECTOR=+5%",
+        help="a code, name or class and its productivity gain, or a file of these",
+    )
     add("--top", type=int, default=10, help="rows to show in each table (default: 10)")
-
-
-def _shocks(texts: list[str], names: pd.Series) -> dict[str, float]:
-    """Log productivities from arguments such as ``Steel=+5%``."""
-    shocks = {}
-    for text in texts:
-        if not (match := re.fullmatch(r"(.+)=\s*([+-]?(?:\d+\.?\d*|\.\d+))\s*%\s*", text)):
-            raise InputError(f"Cannot read {text!r}. Write SECTOR=+5% or SECTOR=-2.5%, with the %.")
-        code, change = arguments.find_sector(match[1], names), float(match[2]) / 100
-        if code in shocks:
-            raise InputError(f"{match[1]} is shocked twice.")
-        if change <= -1:
-            raise InputError(f"Productivity cannot fall by 100% or more, as in {text!r}.")
-        shocks[code] = math.log1p(change)
-    return shocks
 
 
 def shock(options: Namespace) -> None:
     """Change sectors' productivity; compare prices, network and welfare across economies."""
     tables, top = load_tables(options), min(arguments.whole(options.top, "--top"), sys.maxsize)
-    shocks, economy = _shocks(options.shocks, tables.names), calibrated(tables, options)
+    shocks = shock_list.log_productivities(options.shocks, tables, options.encoding)
+    economy = calibrated(tables, options)
     result = compare_shock(economy, shocks, options.lam, **welfare_options(options))
     named = dict(zip(tables.sectors, arguments.describe(tables.sectors, tables.names), strict=True))
 
     changes = (f"{named[code]} {math.expm1(x):+.2%}" for code, x in shocks.items())
-    print(f"Productivity: {', '.join(changes)}. CCES method: {economy.method}.")
+    print(
+        f"Productivity: {arguments.listing(changes) or 'unchanged'}. CCES method: {economy.method}."
+    )
     print("\nLargest price changes, %")
     prices = result.prices.loc[result.prices.abs().max(axis=1).nlargest(top).index]
     print(show(prices.rename(index=named, columns=model_name)))
     print("\nLargest network changes: the input's share of the sector's costs, in points")
-    print(show(result.shares.head(top).rename(index=tables.names.to_dict(), columns=model_name)))
+    print(
+        show(
+            result.shares.head(top).rename(
+                index={**tables.names, **tables.imported_names}, columns=model_name
+            )
+        )
+    )
     if result.capital and not result.welfare.empty:
         print(f"\nWelfare, {tables.unit}. {result.capital.describe()}")
         print(show(result.welfare.rename(columns=model_name)))

@@ -99,7 +99,10 @@ class Economy:
 
     @property
     def order(self) -> list[str]:
-        """Sector codes, innermost nest first. Labour and capital lie inside them all."""
+        """Sector codes, innermost nest first. Labour and capital lie inside them all.
+
+        In a `nested` economy they lie outside instead.
+        """
         return list(self._order)
 
     def _frame(self, matrix: Floats) -> pd.DataFrame:

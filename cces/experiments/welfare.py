@@ -18,21 +18,10 @@ from cces.experiments import extremes
 from cces.experiments.capital import DEPRECIATION, DISCOUNT_RATE, ETA_K, calibrate_capital
 from cces.experiments.household import Household, budget_shares, log_price_index
 from cces.experiments.standard import (
-    solvable_synergy,
     standard_prices,
     standard_shocks,
     standard_theta,
-    synergy,
 )
-
-__all__ = [
-    "Assessment",
-    "Welfare",
-    "solvable_synergy",
-    "standard_shocks",
-    "standard_theta",
-    "synergy",
-]
 
 #: Changes in consumption, and in SROP, that are too small to warn of.
 SLIGHT_CONSUMPTION, SLIGHT_SROP = 1e-3, 0.25

@@ -1,5 +1,6 @@
 """Figures. Each function returns a matplotlib figure and leaves pyplot's state alone."""
 
+from cces.plots.counterfactual import gains_and_losses, predicted_prices, responses
 from cces.plots.evaluation import backtest, horizons, ledger, table_1
 from cces.plots.experiments import fluctuations, household, srop, synergy
 from cces.plots.graph import network_graph
@@ -29,6 +30,7 @@ __all__ = [
     "degree_ratios",
     "elasticity_matrix",
     "fluctuations",
+    "gains_and_losses",
     "gammas",
     "horizons",
     "household",
@@ -38,7 +40,9 @@ __all__ = [
     "network",
     "network_change",
     "network_graph",
+    "predicted_prices",
     "regressions",
+    "responses",
     "shares_and_prices",
     "srop",
     "srop_split",

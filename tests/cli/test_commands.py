@@ -153,3 +153,9 @@ def test_a_terminated_run_leaves_nothing(call, tmp_path, monkeypatch):
     monkeypatch.setattr(analysis, "Analysis", lambda *args: signal.raise_signal(signal.SIGTERM))
     assert call("run", "mine", "--out", "new/deep/out")[0] == 130
     assert [path.name for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_shock_reads_a_file_of_shocks(call, tmp_path):
+    (tmp_path / "shocks.csv").write_text("sector,productivity\nMachinery,+5%\nfarm,-2.5%\n")
+    typed = call("shock", "mine", "machinery=+5%", "farm=-2.5%")
+    assert (typed[0], typed) == (0, call("shock", "mine", "shocks.csv"))
