@@ -12,6 +12,7 @@ from cces.plots.networks import (
     network_change,
     top_sectors,
 )
+from cces.plots.prediction import input_elasticities
 from cces.plots.production import (
     cascade_diagram,
     elasticity_matrix,
@@ -35,6 +36,7 @@ __all__ = [
     "horizons",
     "household",
     "incidence_diagram",
+    "input_elasticities",
     "ledger",
     "nest_curves",
     "network",
