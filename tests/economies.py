@@ -87,7 +87,7 @@ def ces_tables(gamma, lam=0.5, n=12, seed=0, dates=(2000, 2005, 2010)):
     tables = {}
     for t, date in enumerate(dates):
         spending, demand = weights * prices[:, [t]] ** gamma, tastes * prices[:n, t] ** lam
-        flows = 100 * 1.2**t * spending / spending.sum(axis=0)
+        flows = 110 * 1.2**t * spending / spending.sum(axis=0)
         tables[date] = frame(flows, codes, 25 * n * demand / demand.sum(), np.full(n, 15.0))
     return cces.from_frames(tables, pd.DataFrame(prices, [*codes, "capital", "labor"], list(dates)))
 

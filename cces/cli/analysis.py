@@ -12,6 +12,7 @@ from cces.arguments import describe, some
 from cces.cli.report import Section
 from cces.data.tables import Tables
 from cces.display import model_name
+from cces.economy.calibration import FEWEST_TO_LEARN
 from cces.economy.model import EXTREME_GAMMA, Economy
 from cces.economy.productivity import tfp_measures
 from cces.errors import CalibrationError, CcesWarning, EquilibriumError
@@ -138,6 +139,14 @@ class Analysis:
             "shares, averaged by output. Cobb-Douglas predicts no change: distrust the "
             "counterfactuals of a method that does much worse."
         )
+        if len(self.tables.dates) > FEWEST_TO_LEARN:
+            more = {"nested": "nested", "history": "regularized", "ceiling": "ceiling"}
+            errors = errors.join(backtest(self.tables, more, history=True, progress=self._progress))
+            s.text.append(
+                "Nested assumes elasticities of 0.5. History is the regularized method on every "
+                "date up to the window's reference. The ceiling is no prediction: it fits each "
+                "input's elasticity to the predicted table, to show how much prices could explain."
+            )
         means = errors.mean()
         if (
             (method := self.economy.method) in means
