@@ -103,11 +103,9 @@ class Markets:
         table = economy.states[1]
         n, tastes = len(economy.sectors), budget_shares(table).to_numpy()
         made = np.pad(table.output.to_numpy(), (0, len(economy.imported)))
-        passed_on = np.clip(table.exports.to_numpy() - made, 0, table.imports.to_numpy())
-        exports, imports = (
-            table.exports.to_numpy() - passed_on,
-            table.imports.to_numpy() - passed_on,
-        )
+        exports, imports = table.exports.to_numpy(), table.imports.to_numpy()
+        re_exports = np.clip(exports - made, 0, imports)
+        exports, imports = exports - re_exports, imports - re_exports
         use = made - exports + imports
         imported = np.divide(imports, use, out=np.zeros_like(use), where=use > 0).clip(max=1)
         imported[n:] = 1.0

@@ -53,6 +53,7 @@ class Point:
 
     @property
     def error(self) -> float:
+        """The size of the gaps, which is infinite after an overflow."""
         return float(np.nan_to_num(np.hypot(*self.gaps), nan=np.inf, posinf=np.inf))
 
     @property
@@ -96,6 +97,7 @@ class Point:
 
     @property
     def newton_step(self) -> Floats:
+        """The move in the log rental and the log wage that would close linear gaps."""
         return np.append(-self._inverse @ self.gaps, 0.0)
 
     @cached_property
@@ -119,7 +121,7 @@ class Point:
             point, before = Point(self.markets, self.shock, point.part, log_prices), residual
             if residual < TOLERANCE:
                 return point
-        return priced(self.markets, self.shock, point.part, point.log_prices[-2:])
+        return _priced(self.markets, self.shock, point.part, point.log_prices[-2:])
 
 
 def reference_point(markets: Markets, shock: Shock) -> Point:
@@ -127,7 +129,7 @@ def reference_point(markets: Markets, shock: Shock) -> Point:
     return Point(markets, shock, 0.0, np.zeros(sum(markets.costs.layout.shape)))
 
 
-def priced(markets: Markets, shock: Shock, part: float, log_factor_prices: Floats) -> Point:
+def _priced(markets: Markets, shock: Shock, part: float, log_factor_prices: Floats) -> Point:
     """The point with no profits, by the solver that needs no guess and can prove there is none."""
     n, now = len(shock.productivity), shock.times(part)
     given = np.concatenate([now.world + now.tariff, log_factor_prices])
@@ -178,7 +180,7 @@ def _root(point: Point, direction: Floats, gap: int, settle: Callable[[Point], P
             near = min(tried, key=lambda known: abs(known - distance))
             tried[distance] = settle(tried[near].moved((distance - near) * direction))
         found = float(tried[distance].gaps[gap])
-        return found if abs(found) > TOLERANCE else 0.0
+        return found if abs(found) > TOLERANCE else 0.0  # NaN too ends the search
 
     if sign := np.sign(gap_at(0.0)):
         for (near, far), way in product(pairwise(REACHES), (sign, -sign)):
