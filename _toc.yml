@@ -24,6 +24,7 @@ parts:
   - caption: "Part II: Beyond the paper"
     numbered: 1
     chapters:
+      - file: book/counterfactuals
       - file: book/prediction
       - file: book/sensitivity
   - caption: Manual
