@@ -119,7 +119,8 @@ def counterfactual(
     demand at home and the trade deficit are fixed, and no other country retaliates.
 
     Each shock is one number for all, or a Series or dict by code, name, class or ``"all"``. A
-    sector's own value overrides its class's, which overrides ``"all"``. The rest get 0.
+    sector's own value overrides its class's, which overrides ``"all"``. The rest get 0. A good
+    that is only imported is given by its code.
 
     Parameters
     ----------
@@ -148,7 +149,7 @@ def counterfactual(
             "Use cces.nested or cces.calibrate."
         )
     lam = household.lam if isinstance(household, Household) else household
-    goods = goods_of(economy)
+    goods = _goods(economy)
     trade = elasticities(trade_elasticity, goods, economy.classes, "trade_elasticity")
     markets = Markets.of(economy, arguments.finite(lam, "lambda"), trade)
     shock = _shock(economy, log_productivity, log_import_prices, tariffs)
@@ -167,13 +168,13 @@ def counterfactual(
     return _result(economy, start, end)
 
 
-def goods_of(economy: Economy) -> pd.Series:
+def _goods(economy: Economy) -> pd.Series:
     """The names of the sectors' goods, then of those that are only imported, by code."""
     return pd.concat([economy.names, pd.Series(economy.imported, economy.imported, dtype=str)])
 
 
 def _shock(economy: Economy, *given: BySector | None) -> Shock:
-    goods, kinds = goods_of(economy), ("log_productivity", "log_import_prices", "tariffs")
+    goods, kinds = _goods(economy), ("log_productivity", "log_import_prices", "tariffs")
     productivity, world, tariffs = (
         by_sector(0.0 if values is None else values, names, economy.classes, kind, fill=0.0)
         for values, names, kind in zip(given, (economy.names, goods, goods), kinds, strict=True)
