@@ -46,7 +46,8 @@ def assemble(
     codes = layout.Codes([*(current[date] for date in dates), *constant.values()], prices)
     current = {date: _relabel(current[date], codes, where[date], True) for date in dates}
     constant = {d: _relabel(t, codes, where_real[d], False) for d, t in constant.items()}
-    prices = None if prices is None else codes.relabel(prices, where_prices, axis=0)
+    groups = [] if price_concordance is None else dict(price_concordance).values()
+    prices = None if prices is None else codes.relabel(prices, where_prices, 0, groups)
     named = {where[d]: t for d, t in current.items()}
     named |= {where_real[d]: t for d, t in constant.items()}
     sectors = layout.common_sectors(named, prices)

@@ -55,14 +55,17 @@ class Codes:
         """Whether a row of the prices is a total. "Total care", if a table has it, is a sector."""
         return self._key(label) not in self._in_tables and labels.is_total(label)
 
-    def relabel(self, frame: pd.DataFrame, where: str, axis: int) -> pd.DataFrame:
-        """The frame in the common spelling along `axis`, without totals and empty lines."""
+    def relabel(
+        self, frame: pd.DataFrame, where: str, axis: int, wanted: Iterable[object] = ()
+    ) -> pd.DataFrame:
+        """The frame in the common spelling along `axis`, without empty lines or unwanted totals."""
         kind = ("row", "column")[axis]
         codes = [self(label) for label in frame.axes[axis].tolist()]
         blank = [i for i, code in enumerate(codes) if not code]
         if any(map(labels.text, frame.take(blank, axis=axis).to_numpy().ravel())):
             raise TableError(f"{where}: a {kind} has values but no label. Label it or delete it.")
-        keep = [i for i, code in enumerate(codes) if code and not self.is_total(code)]
+        spared = set(map(self, wanted))
+        keep = [i for i, x in enumerate(codes) if x and (x in spared or not self.is_total(x))]
         labels.require_unique([codes[i] for i in keep], where, kind)
         frame = frame.set_axis(codes, axis=axis)
         return frame if len(keep) == len(codes) else frame.take(keep, axis=axis)

@@ -102,6 +102,10 @@ def test_coarser_prices_through_a_concordance():
     prices = frame(PRICES).drop("011").rename({"020": "goods"})
     tables = both(prices, price_concordance={11: "Goods", "020": "goods"})
     assert list(tables[2015].prices) == [97, 97, 1.25, 99, 104]
+    total = both(
+        frame(PRICES + "Total industry,1,1.5\n"), price_concordance={300: "Total industry"}
+    )
+    assert total[2015].prices["300"] == 1.5
     with pytest.raises(TableError, match="no prices for 011, 020.*price_concordance"):
         both(prices)
     with pytest.raises(TableError, match="no row wares, which the price concordance names"):
