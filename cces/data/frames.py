@@ -13,7 +13,7 @@ from cces.data.formats.sidecars import Pairs, pairs
 from cces.data.roles.canonical import READING, place_lines, reading
 from cces.data.roles.grid import Grid, from_frame
 from cces.data.roles.naming import name_lines
-from cces.data.roles.sides import Draft
+from cces.data.roles.sides import Draft, Options
 from cces.data.tables import Tables
 from cces.errors import CcesWarning, InputError, TableError
 
@@ -125,8 +125,11 @@ def from_grids(
     if missing not in (None, "zero"):
         raise InputError(f'The option missing is "zero" or None, not {missing!r}.')
     allowed = checks.TOLERANCE if tolerance is None else finite(tolerance, "tolerance")
-    spelled = layout.Codes(
-        [pd.DataFrame(index=[x.label for x in g.rows]) for g in current.values()], None
+    listed = [pd.DataFrame(index=[x.label for x in grid.rows]) for grid in current.values()]
+    priced = [x for axis in getattr(prices, "axes", []) for x in axis]
+    priced += list(prices.get("sector", [])) if isinstance(prices, pd.DataFrame) else []
+    chosen = Options(
+        allowed, missing == "zero", layout.Codes(listed, None), {*map(labels.loose_key, priced)}
     )
     frames: tuple[dict, dict] = ({}, {})
     lines: list[list[str]] = []
@@ -134,7 +137,7 @@ def from_grids(
     try:
         for grids, done in zip((current, constant), frames, strict=True):
             for date in list(grids):
-                draft = Draft(grids.pop(date), allowed, missing == "zero", spelled)
+                draft = Draft(grids.pop(date), chosen)
                 try:
                     met |= name_lines(draft, roles)
                     done[date] = place_lines(draft, checked=grids is current)

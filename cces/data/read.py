@@ -44,13 +44,13 @@ def read_tables(
     if isinstance(prices, str | Path):
         prices = sidecars.read_sheet(prices, "prices", encoding)
     with ExitStack() as stack:
-        contents = _open(path, encoding, stack)
+        contents = _open(path, encoding, [labels.text(x) for x in asked], stack)
         extras = {name: contents.extra(name) for name in EXTRAS}
         prices = extras["prices"] if prices is None else prices
         about = sidecars.about(extras["about"])
         listed = about.pop("dates", [])
         priced = _price_labels(prices, [page.name for page in contents.pages])
-        current, constant = contents.tables([*listed, *priced], [labels.text(x) for x in asked])
+        current, constant = contents.tables([*listed, *priced])
     current = {date: current[date] for date in [*listed, *current] if date in current}
     if prices is not None and not asked:
         _note_unmatched(contents, current, priced)
@@ -87,10 +87,10 @@ def _require_options(source: object, encoding: str | None, decimal: str | None) 
         raise InputError(f"Unknown encoding {encoding!r}. Try cp1252 or cp932.") from error
 
 
-def _open(path: Path, encoding: str | None, stack: ExitStack) -> Contents:
+def _open(path: Path, encoding: str | None, wanted: list[str], stack: ExitStack) -> Contents:
     try:
         path.stat()
-        return Contents(path, encoding, stack)
+        return Contents(path, encoding, wanted, stack)
     except OSError as error:
         raise TableError(
             f"Cannot open {path}: {error.strerror}. Give the name of a built-in data set, such as "

@@ -7,7 +7,7 @@ from cces.data import labels
 from cces.data.cells import number
 from cces.data.formats.sheets import AMOUNT, HEADER_WITHIN, first_used, header_row
 from cces.data.roles import matching
-from cces.data.table import FACTORS, FINAL_DEMAND
+from cces.data.table import FACTORS
 
 #: Labels are sought in this many columns, and in this many cells of a header.
 LABELS_WITHIN, HEADER_SAMPLE = 6, 300
@@ -24,11 +24,16 @@ class Corner:
     across: frozenset[str] = frozenset()
     down: frozenset[str] = frozenset()
 
+    @property
+    def counts(self) -> bool:
+        """Whether the labels are 1, 2, 3 and so on."""
+        return len(self.down) > 2 and self.down == {str(i + 1) for i in range(len(self.down))}
+
 
 def find_corners(rows: list[list]) -> list[Corner]:
     """The places where the sectors are listed both ways, that of their codes first.
 
-    If there is none, the one corner is where the format's own words suggest it.
+    In the format's own layout, or if there is none, the one corner is where its words suggest.
     """
     tops = _possible_headers(rows)
     left = first_used(rows)
@@ -55,26 +60,25 @@ def find_corners(rows: list[list]) -> list[Corner]:
                     for side in sides
                 ]
                 found.append((len(both), Corner(top, column, *met)))
-    if not found:
-        top = header_row(rows, ())
-        keys = [_key(x) for x in rows[top]]
-        return [Corner(top, keys.index("sector") if "sector" in keys else first_used(rows[top:]))]
+    top = header_row(rows, ())
+    keys = [_key(x) for x in rows[top]]
+    column = keys.index("sector") if "sector" in keys else first_used(rows[top:])
+    own = [x for _, x in found if (x.row, x.column) == (top, column)]
+    if not found or (own and {*FACTORS} <= {_key(row[column]) for row in rows if row[column:]}):
+        return own or [Corner(top, column)]
+    # Running numbers go on beyond the sectors, so codes or names that match fewer are as good.
     most = max(count for count, _ in found)
-    ranked = [(_merit(rows, x, count >= 0.8 * most), x) for count, x in found]
+    named_most = max((count for count, x in found if not x.counts), default=0)
+    most = named_most if named_most > max(0.4 * most, 1) else most
+    ranked = [(_merit(x, 0.8 * most <= count <= most), x) for count, x in found]
     ranked.sort(key=lambda x: x[0], reverse=True)
-    return [x for merit, x in ranked if merit[1]] if ranked[0][0][1] else [ranked[0][1]]
+    return [x for i, (merit, x) in enumerate(ranked) if merit[0] or x.counts or not i]
 
 
-def _merit(rows: list[list], corner: Corner, full: bool) -> tuple:
-    """The format's own layout first; then codes before running numbers, and those before names."""
-    header = [_key(x) for x in rows[corner.row]]
-    down = {_key(row[corner.column]) for row in rows if corner.column < len(row)}
-    words = len({*header} & {"sector", *FINAL_DEMAND}) + len(down & {*FACTORS})
-    own = header[corner.column : corner.column + 1] == ["sector"] and down >= {*FACTORS}
+def _merit(corner: Corner, full: bool) -> tuple:
+    """Codes come before running numbers, and those before names."""
     length = sum(map(len, corner.down)) / len(corner.down)
-    counting = corner.down == {str(i + 1) for i in range(len(corner.down))}
-    short = length <= CODE_LENGTH
-    return own, full, words, short, not counting, len(corner.down), -length, -corner.row
+    return full, length <= CODE_LENGTH, not corner.counts, len(corner.down), -length, -corner.row
 
 
 def _possible_headers(rows: list[list]) -> list[int]:

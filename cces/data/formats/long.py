@@ -29,18 +29,17 @@ class Long:
     def __init__(self, sheet: Sheet, records: pd.DataFrame, row: str, column: str) -> None:
         self.sheet, self.records, self.row, self.column = sheet, records, row, column
 
-    def grids(self, wanted: Sequence[str] = ()) -> list[Grid]:
-        """One grid for each date. `wanted` chooses among countries, units, years and the like."""
-        records, where, keys = self.records, self.sheet.where, set(map(strict_key, wanted))
+    def grids(self, wanted: Sequence[str], met: set[str]) -> list[Grid]:
+        """One grid a date. `wanted` chooses among countries, units and years, and adds to `met`."""
+        records, where = self.records, self.sheet.where
         fields = [x for x in records if x not in (self.row, self.column, "value")]
         fields = [x for x in fields if not reads_as("remark", x)]
         for field in fields:
-            if chosen := [x for x in records[field].unique() if keys & _spellings(x)]:
-                records = records[records[field].isin(chosen)]
-                wanted = [
-                    x for x in wanted if not any(strict_key(x) in _spellings(y) for y in chosen)
-                ]
-        self.unmet = list(wanted)
+            values = list(records[field].unique())
+            chosen = [(x, y) for x in wanted for y in values if strict_key(x) in _spellings(y)]
+            if chosen:
+                records = records[records[field].isin([y for _, y in chosen])]
+                met.update(x for x, _ in chosen)
         origin = None
         for field in [x for x in fields if x != DATE]:
             cells = [DATE, self.row, self.column, *filter(None, [origin])]
@@ -56,11 +55,14 @@ class Long:
                 records = records[records[field] == _preferred(values, field, where)]
         units = [records[x].iloc[0] for x in fields if re.fullmatch("unit.*|uom", strict_key(x))]
         years = records.groupby(DATE, sort=False)
-        return [
+        grids = [
             self._grid(part, str(date), origin, text(next(iter(units), "")), years.ngroups > 1)
             for date, part in years
             if years.ngroups == 1 or part["value"].astype(str).str.contains(r"\d").any()
         ]
+        if not grids:
+            raise TableError(f"{where} has no figures for any date. Choose another table.")
+        return grids
 
     def _grid(
         self, records: pd.DataFrame, date: str, origin: str | None, unit: str, many: bool

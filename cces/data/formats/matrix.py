@@ -124,14 +124,11 @@ class Matrix:
     def grids(self) -> list[Grid]:
         """One grid, or one for each year if the sectors are listed again under each."""
         where, stubs = self.sheet.where, [j for j in range(self.width) if j not in self.data]
-        titles = [
-            x
-            for row in self.sheet.rows[: self.corner.row]
-            if len(row) - row.count("") < 4
-            for x in row
-        ]
-        unit = UNIT.search(" | ".join(map(text, titles)))
-        lines = self._lines(stubs, year_in(*titles))
+        titles = [[text(x) for x in row if x != ""] for row in self.sheet.rows[: self.corner.row]]
+        titles = [row for row in titles if len(row) < 4 and not reads_as("issued", " ".join(row))]
+        titles.sort(key=lambda row: not reads_as("date", row[0]))
+        unit = UNIT.search(" | ".join(x for row in titles for x in row))
+        lines = self._lines(stubs, year_in(*(x for row in titles for x in row)))
         columns = [Line(self.codes[j], column_place(j), tuple(self._heading(j))) for j in self.data]
         listed = Counter(x.code for _, _, x in lines if x.code in self.corner.down)
         stacked = 2 * len(listed) <= listed.total()
@@ -165,19 +162,21 @@ class Matrix:
         for i in range(min(self.headers), len(self.rows)):
             row, code = self.rows[i], text(self.rows[i][self.label])
             is_data = i > max(self.headers) and not self._is_note(row, expected)
+            is_title = i > max(self.headers) and not (is_data or years or sheets.is_marked(row))
+            year = year_in(*(row if is_title else [row[j] for j in years])) or date
+            date, imported = year, imported and year == date
             texts = [text(row[j]) for j in (described if is_data else stubs)]
             origins = [x for x in texts if reads_as("imported", x) or reads_as("domestic", x)]
             if origins and (not is_data or code in self.corner.down):
                 imported = reads_as("imported", origins[-1])
             if is_data:
-                date = year_in(*(row[j] for j in years)) or date
                 sheets.require_width(self.sheet.rows[i], keys, self.label, self.sheet)
                 texts = [x for x in texts if x and not x.isdigit()]
-                about = (text(row[j]) if j is not None else "" for j in (name, group))
-                line = Line(code, f"row {self.sheet.number(i)}", tuple(texts[:2]), *about)
-                found.append((i, date, replace(line, imported=imported)))
-            elif i > max(self.headers) and not years and not sheets.is_marked(row):
-                date = year_in(*row) or date
+                about = ["" if j is None else text(row[j]) for j in (name, group)]
+                place = f"row {self.sheet.number(i)}"
+                found.append(
+                    (i, date, Line(code, place, tuple(texts[:2]), about[0], about[1], imported))
+                )
         return found
 
     def _is_note(self, row: list, expected: set[str]) -> bool:
@@ -191,13 +190,13 @@ class Matrix:
             or not has_amounts(row[j] for j in self.data)
         )
 
+    def _beside_sectors(self, j: int) -> set[str]:
+        """The texts that a column has in the rows of sectors."""
+        rows = (self.rows[i] for i in self.body)
+        return {text(row[j]) for row in rows if text(row[self.label]) in self.corner.down} - {""}
+
     def _is_years(self, j: int) -> bool:
-        cells = {
-            text(self.rows[i][j])
-            for i in self.body
-            if text(self.rows[i][self.label]) in self.corner.down
-        }
-        cells.discard("")
+        cells = self._beside_sectors(j)
         named = reads_as("date", self.codes[j]) or not self.codes[j]
         return named and bool(cells) and all(year_in(x) == x[:4] for x in cells)
 
@@ -207,20 +206,9 @@ class Matrix:
         name, group = (keys.index(x) if x in keys else None for x in labels.TEXT_COLUMNS)
         if name is None and not self._row_keys() >= {*FACTORS}:
             left = [j for j in stubs if j != self.label and j < self.first]
-            variety = {
-                j: len(
-                    {
-                        x
-                        for i in self.body
-                        if isinstance(x := self.rows[i][j], str) and x[:1].isalpha()
-                    }
-                )
-                for j in left
-            }
-            varied = [j for j in left if variety[j] >= 0.8 * self.sectors]
-            name = next(
-                (j for j in varied if reads_as("name", self.codes[j])), next(iter(varied), None)
-            )
+            left.sort(key=lambda j: not reads_as("name", self.codes[j]))
+            counts = {j: sum(map(bool, map(WORD.search, self._beside_sectors(j)))) for j in left}
+            name = next((j for j in left if counts[j] >= 0.8 * self.sectors), None)
         return name, group
 
 

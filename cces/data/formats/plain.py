@@ -63,11 +63,12 @@ def _grid(header: list[str], rows: Iterator[list[str]], where: str) -> Grid:
         code, name = labels.text(texts["code"]), labels.text(texts.get("name", ""))
         is_factor = labels.strict_key(code) in FACTORS
         values[len(lines)] = found = _numbers(row[left:], corner if is_factor else None)
-        if not settled and "." in "".join(row[left:]):
+        typed = "".join(row[left:])
+        if not settled and "." in typed:
             settled = any(map(POINT.fullmatch, row[left:]))
             if not settled:
                 raise _NotPlain
-        if not code or not np.isfinite(found).all():
+        if not code or "_" in typed or not np.isfinite(found).all():
             raise _NotPlain
         group = labels.text(texts.get("class", ""))
         lines.append(Line(code, f"row {place}", (name,) if name else (), name, group))

@@ -41,6 +41,7 @@ def place_lines(draft: Draft, checked: bool) -> pd.DataFrame:
     else:
         _try_imports_by_product(draft)
     if checked:
+        totals.accept_output_columns(draft, found[draft.columns])
         for side in draft.sides:
             _place_false_totals(draft, side, found[side])
         gaps = totals.shortfalls(draft, output, found[draft.rows][output]) if output else {}
@@ -97,12 +98,13 @@ def _leave_out_missing(draft: Draft) -> None:
 def _require_unique(draft: Draft) -> None:
     for side in draft.sides:
         lines = [x for x in side.having("sector") if not x.why]
-        own = [labels.strict_key(x.line.label) for x in side.entries if x.why == naming.OWN]
+        own = [x.line for x in side.entries if x.why == naming.OWN]
+        words = [" ".join([labels.strict_key(x.label), *x.texts]) for x in own]
+        spelled = {x.key: x.line.label for x in lines}
         for block in (False, True):
-            spelled = {x.key: x.line.label for x in lines}
             codes = [spelled[x.key] for x in lines if x.imported == block]
-            labels.require_unique(codes + own, draft.where, side.axis)
-        layout.require_size(len({x.key for x in lines}), draft.where, layout.MAX_SECTORS)
+            labels.require_unique(codes + words, draft.where, side.axis)
+        layout.require_size(len(spelled), draft.where, layout.MAX_SECTORS)
 
 
 def _require_numbers(draft: Draft) -> None:
@@ -112,12 +114,12 @@ def _require_numbers(draft: Draft) -> None:
         if i not in rows or j not in columns:
             continue
         cell, roles = draft.grid.cells.iat[i, j], {rows[i].role, columns[j].role}
-        row, column = (draft.spelled(x.line.label) for x in (rows[i], columns[j]))
+        row, column = (draft.options.spelled(x.line.label) for x in (rows[i], columns[j]))
         place = f"{draft.where}: the cell in row {row}, column {column}"
         if not draft.unread[i, j]:
-            raise TableError(f"{place} is infinite. Replace it with a finite number.")
+            raise TableError(f"{place} is infinite, or absurdly large. Correct it.")
         if "sector" in roles or not is_missing(cell):
-            if not (draft.zero_missing and is_missing(cell)):
+            if not (draft.options.zero_missing and is_missing(cell)):
                 raise not_a_number(place, cell, in_table=True)
             draft.blank[i, j] = True
 
@@ -156,22 +158,12 @@ def _find_imported_goods(draft: Draft) -> None:
         if abs(cells[uses].sum()) < -draft.tolerance * cells[imports].sum():
             entry.set("sector", "a good that is only imported")
             entry.key = entry.code = entry.line.label
+            draft.notices.append(f"read {entry.code} as only imported, since it has no column.")
 
 
 def _place_false_totals(draft: Draft, side: Side, found: totals.Parts) -> None:
     """A line called a total that is no sum is left out only if the table shows it to be no flow."""
     false = [x for x, parts in found.items() if not parts]
-    if side is draft.columns and false:
-        keys, sales, costs = draft.accounts()
-        rows = [keys.index(x.key) for x in draft.rows.having("sector")]
-        within = side.sums().total(indices(side.having("sector")))
-        for entry in list(false):
-            stated = side.sums().line(entry.index)
-            for output in (stated, stated + within):
-                if np.allclose(output, costs[rows], draft.tolerance, 4 * side.step):
-                    entry.why = "agrees with the costs"
-                    false.remove(entry)
-                    break
     flows = [x for x in side.placed() if x.called_total and not x.fixed]
     if not (false or flows) or (not false and not draft.imbalances().any()):
         return
@@ -262,10 +254,10 @@ def _add_up(draft: Draft) -> pd.DataFrame:
 
     if imports:
         frame[trade.COLUMNS["imports"]] = [-imports.get(x.key, 0.0) for x in first]
-    lone = [x.code for x in first if x.role == "sector" and x.code not in set(header)]
-    for label in [*(lone if len(index) > len(header) - len(uses) else []), *["other"] * tested]:
-        if label not in frame:
-            frame[label] = 0.0
+    made = {x.key for x in columns.having("sector")}
+    lone = [x.code for x in first if x.role == "sector" and x.key not in made]
+    for label in lone + ["other"] * (tested and "other" not in header):
+        frame[label] = 0.0
     names = {x.key: matching.split(x.line.code)[1] for x in first if x.code != x.line.code}
     texts = {
         "name": [x.line.name or names.get(x.key, "") if x.role == "sector" else "" for x in first],

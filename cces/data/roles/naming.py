@@ -9,6 +9,7 @@ import numpy as np
 from cces.data import labels, trade
 from cces.data.labels import listing, loose_key
 from cces.data.roles import matching
+from cces.data.roles.grid import Line
 from cces.data.roles.sides import LEFT_OUT, ROLES, Draft, Entry, Side, indices
 from cces.data.roles.vocabulary import Concept, look_up, reads_as
 from cces.errors import TableError
@@ -41,6 +42,7 @@ def _pair_sectors(draft: Draft) -> None:
     for entry, key in zip(draft.columns.entries, keys[1], strict=True):
         if key == "imports" and draft.columns.values[entry.index].sum() < 0:
             no_sector.add(key)
+    no_sector |= _numbered_alike(draft, *keys)
     repeated = {key for key, count in Counter(keys[0]).items() if count > 1}
     for side, found in zip(draft.sides, keys, strict=True):
         for entry, key in zip(side.entries, found, strict=True):
@@ -52,6 +54,24 @@ def _pair_sectors(draft: Draft) -> None:
             elif loose_key(entry.code) != loose_key(spelled[key]):
                 entry.code = spelled[key]
             entry.imported |= key in repeated and entry.line.code.lower().startswith("imp_")
+
+
+def _numbered_alike(draft: Draft, row_keys: list[str], column_keys: list[str]) -> set[str]:
+    """Where all lines are just numbered, wages and households may both be number 7."""
+    rows = dict(zip(row_keys, draft.grid.rows, strict=True))
+    columns = dict(zip(column_keys, draft.grid.columns, strict=True))
+
+    def known(axis: str, line: Line) -> bool:
+        return bool(look_up(axis, "", line.texts)) or any(map(labels.is_total, line.texts))
+
+    shared = [key for key in rows if key]
+    if shared != [str(i + 1) for i in range(len(shared))]:
+        return set()
+    for i, key in enumerate(shared):
+        differ = set(rows[key].texts).isdisjoint(columns[key].texts)
+        if differ and known("row", rows[key]) and known("column", columns[key]):
+            return set(shared[i:])
+    return set()
 
 
 def _is_no_sector(label: str) -> bool:
@@ -162,6 +182,9 @@ def _leave_out_parts(side: Side) -> None:
         deducted = entry.concept.negative if entry.concept else entry.role == "imports"
         if deducted and (entry.concept or side.axis == "column"):
             side.values[entry.index] *= -1 if sums.line(entry.index).sum() > 0 else 1
+    for entry in side.having("imports"):
+        if entry.concept and side.axis == "row" and not side.values[entry.index].any():
+            entry.set("ignore", "empty")
     known = [x for x in side.placed() if x.concept]
     for entry in known:
         part = abs(sums.line(entry.index)).sum()

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cces.data.labels import listing
+from cces.data import labels
+from cces.data.labels import listing, loose_key
 from cces.data.roles.sides import Draft, Entry, Side, indices
 from cces.data.roles.sums import MAX_PARENT_SEARCH, Sums
 from cces.data.roles.totals import candidates
@@ -16,20 +17,14 @@ Lines = dict[str, list[tuple[Side, Entry]]]
 def find_totals(draft: Draft) -> None:
     """Take the totals out of the sectors, by name and arithmetic or by arithmetic alone."""
     lines = _by_size(draft)
-    called = [key for key in lines if _is_called_total(lines[key])]
+    called = [key for key in lines if _is_called_total(draft, lines[key])]
     _set(lines, called, "total")
     for key in called:
-        sums = [
-            len(_parts(draft, side, x)) > 1
-            for side, x in lines[key]
-            if side.sums().line(x.index).any()
-        ]
-        by_word = any(x.called_total for _, x in lines[key])
-        if not (any(sums) if by_word else sums and all(sums)) and (sums or not by_word):
-            _set(lines, [key], "sector")
-        elif sums:
+        if _is_total(draft, lines[key]):
             for side, entry in lines[key]:
                 entry.concept = look_up(side.axis, entry.line.code, entry.line.texts)
+        else:
+            _set(lines, [key], "sector")
     _find_unnamed(draft, _by_size(draft))
 
 
@@ -45,11 +40,34 @@ def _by_size(draft: Draft) -> Lines:
     return {key: lines[key] for key in keys}
 
 
-def _is_called_total(lines: list[tuple[Side, Entry]]) -> bool:
+def _is_called_total(draft: Draft, lines: list[tuple[Side, Entry]]) -> bool:
+    """By a word, unless it has a price, or by a code such as GO outside the format's own layout."""
+    if any(
+        loose_key(x) in draft.options.priced for x in (lines[0][1].code, lines[0][1].line.name) if x
+    ):
+        return False
     if any(x.called_total for _, x in lines):
         return True
+    if any(x.fixed for x in draft.rows.having("labor")):
+        return False
     known = (look_up(side.axis, x.line.code, ()) for side, x in lines if len(x.line.code) < 6)
     return [x and x.role for x in known] == ["total", "total"]
+
+
+def _is_total(draft: Draft, lines: list[tuple[Side, Entry]]) -> bool:
+    """Whether both lines are sums or, under a word such as Total, one is the sum of all sectors."""
+    by_word, sums = any(x.called_total for _, x in lines), []
+    if draft.options.priced and any(labels.is_total(x.line.code) for _, x in lines):
+        return True  # as a sector it would have a price
+    for side, entry in lines:
+        stated, parts = side.sums().line(entry.index) != 0, _parts(draft, side, entry)
+        agreeing = (stated & ~side.sums().wrong(entry.index, parts, draft.tolerance)).sum()
+        if stated.any():
+            sure = agreeing >= min(2, stated.sum()) and bool(parts)
+            sums.append(sure and len(parts) > 1 and agreeing > 1)
+            if by_word and sure and set(parts) >= set(indices(side.having("sector"))):
+                return True
+    return all(sums) and (by_word or len(sums) > 1)
 
 
 def _set(lines: Lines, keys: list[str], role: str) -> None:
@@ -59,7 +77,7 @@ def _set(lines: Lines, keys: list[str], role: str) -> None:
 
 
 def _parts(draft: Draft, side: Side, entry: Entry) -> list[int]:
-    return side.sums().search(entry.index, *candidates(side, entry), draft.tolerance)
+    return side.sums().search(entry.index, candidates(side, entry), draft.tolerance)
 
 
 def _find_unnamed(draft: Draft, lines: Lines) -> None:
@@ -86,6 +104,9 @@ def find_parents(draft: Draft) -> None:
     lines = _by_size(draft)
     if not 2 < len(lines) <= MAX_PARENT_SEARCH or not draft.imbalances().any():
         return  # a parent upsets the balance
+    if not draft.rows.sums().are_distinct(indices(draft.rows.having("sector"))):
+        return
+    lines = dict(sorted(lines.items(), key=lambda x: -len(x[0])))  # of twins, the child is first
     profiles = np.hstack([_profiles(side, lines) for side in draft.sides])
     profiles = profiles[:, profiles.any(axis=0)]
     if not profiles.size:
@@ -94,16 +115,9 @@ def find_parents(draft: Draft) -> None:
     found = list(lines.values())
     codes, parents = [x[-1][1].code for x in found], []
     for index, parts in sums.dependent():
-        if len(parts) == 1:  # twins are a parent and its only child if one code extends the other
-            index, child = sorted([index, parts[0]], key=lambda i: len(codes[i]))
-            if (
-                not codes[child].startswith(codes[index])
-                or codes[index][-1:].isdigit()
-                and codes[child][-1:].isdigit()
-            ):
-                continue
-            parts = [child]
-        elif not sums.are_distinct(parts):
+        if not (
+            _extends(codes[parts[0]], codes[index]) if len(parts) == 1 else sums.are_distinct(parts)
+        ):
             continue
         children = listing([codes[i] for i in sorted(parts, key=lambda i: found[i][0][1].index)], 4)
         parents.append(f"{codes[index]} is the sum of {children}")
@@ -114,6 +128,11 @@ def find_parents(draft: Draft) -> None:
             f"in row and column, {'; '.join(parents)}. Such a parent is left out, so as not to "
             "count it twice; give it the role sector to keep it."
         )
+
+
+def _extends(child: str, parent: str) -> bool:
+    """Twins are a parent and its only child if they are coded as D and D35, not s1 and s10."""
+    return child.startswith(parent) and not child[len(parent) - 1 :][:2].isdigit()
 
 
 def _profiles(side: Side, lines: Lines) -> np.ndarray:

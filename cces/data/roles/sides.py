@@ -1,6 +1,6 @@
 """The rows and the columns of one table while they are given their roles."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,8 @@ ROLES = {
     "row": [*FACTORS[::-1], "imports"],
     "column": ["household", "investment", "exports", "imports", "other"],
 }
+#: Beyond this, the square of an amount may not fit in a float.
+HUGE = 1e100
 LEFT_OUT = ["total", "ignore"]
 #: The role of a row that holds the imports of each column's product, not those that it uses.
 SUPPLY = "imports by product"
@@ -86,18 +88,26 @@ def indices(entries: Iterable[Entry]) -> list[int]:
     return [entry.index for entry in entries]
 
 
+@dataclass(frozen=True)
+class Options:
+    """What the user chose, how labels are `spelled` across dates, and which are `priced`."""
+
+    tolerance: float
+    zero_missing: bool
+    spelled: Callable[[str], str]
+    priced: Collection[str]
+
+
 class Draft:
     """A grid's numbers, with zeros for blanks and text, and its two `Side` objects."""
 
-    def __init__(
-        self, grid: Grid, tolerance: float, zero_missing: bool, spelled: Callable[[str], str]
-    ) -> None:
-        self.zero_missing, self.spelled = zero_missing, spelled
-        self.grid, self.where, self.tolerance = grid, grid.where, tolerance
+    def __init__(self, grid: Grid, options: Options) -> None:
+        self.grid, self.options = grid, options
+        self.where, self.tolerance = grid.where, options.tolerance
         self.values, self.unread = parse(grid.cells)
         self.blank = np.isnan(self.values) & ~self.unread
-        self.infinite = np.argwhere(np.isinf(self.values))
-        self.values[~np.isfinite(self.values)] = 0.0
+        self.infinite = np.argwhere((self.values > HUGE) | (self.values < -HUGE))
+        self.values[np.isnan(self.values)] = self.values[tuple(self.infinite.T)] = 0.0
         self.rows = Side("row", grid.rows, self.values)
         self.columns = Side("column", grid.columns, self.values.T)
         self.rows.across, self.columns.across = self.columns, self.rows

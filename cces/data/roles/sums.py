@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
@@ -20,6 +21,17 @@ DIGITS = 1e-5
 def rounding(step: float, terms: int | np.ndarray) -> np.ndarray:
     """The gap that rounding explains in a sum: four standard deviations, or the worst case."""
     return step * np.minimum(4 * np.sqrt((terms + 1) / 12), (terms + 1) / 2)
+
+
+class Candidates(NamedTuple):
+    """A sum is made of some of the `groups`, or of a run of the lines in `order` that adjoins it.
+
+    Groups of `spare` lines are used only where others do not fit as well.
+    """
+
+    groups: list[list[int]]
+    order: list[int]
+    spare: list[int]
 
 
 @dataclass(frozen=True)
@@ -63,18 +75,10 @@ class Sums:
         sizes = np.linalg.svd(block, compute_uv=False)
         return len(sizes) > 1 and bool(sizes[1] > 1e-6 * sizes[0])
 
-    def search(
-        self,
-        index: int,
-        groups: Sequence[list[int]],
-        order: Sequence[int] = (),
-        tolerance: float = TOLERANCE,
-    ) -> list[int]:
-        """The lines whose sum fits a line in most of its cells and in half at least, or none.
-
-        They are some of the `groups`, or a run of the lines in `order` that adjoins it.
-        """
-        groups = [x for x in groups if self.total(x).any()][:MAX_GROUPS]
+    def search(self, index: int, among: Candidates, tolerance: float = TOLERANCE) -> list[int]:
+        """The lines whose sum fits a line in most of its cells and in half at least, or none."""
+        order, spare = among.order, set(among.spare)
+        groups = [x for x in among.groups if self.total(x).any()][:MAX_GROUPS]
         choices = (np.arange(1, 2 ** len(groups))[:, None] >> np.arange(len(groups))) & 1
         runs = [[i for i in order if i < index][::-1], [i for i in order if i > index]]
         stated = self.line(index)
@@ -95,7 +99,9 @@ class Sums:
             ((gaps <= np.maximum(rounded, share * abs(stated))) & (stated != 0)).sum(axis=1)
             for share in (DIGITS, TOLERANCE, tolerance)
         ]
-        best = int(np.lexsort((terms, (gaps[:, stated == 0] == 0).sum(axis=1), sum(fits)))[-1])
+        spared = np.pad(choices @ [x[0] in spare for x in groups], (0, len(order)))
+        blanks = (gaps[:, stated == 0] == 0).sum(axis=1)
+        best = int(np.lexsort((terms, -spared, blanks, sum(fits)))[-1])
         if 2 * max(fit[best] for fit in fits) < np.count_nonzero(stated):
             return []
         if best < len(choices):

@@ -1,11 +1,14 @@
 """Use a table's own totals: find what each is the sum of, and check the cells against it."""
 
+from itertools import product
+
 import numpy as np
+import pandas as pd
 
 from cces.data import labels
 from cces.data.labels import listing
 from cces.data.roles.sides import Draft, Entry, Side, indices
-from cces.data.roles.sums import MAX_GROUPS
+from cces.data.roles.sums import MAX_GROUPS, Candidates, rounding
 from cces.errors import TableError
 
 #: The share of its output by which a column may miss the output that its row confirms.
@@ -15,8 +18,8 @@ MAX_UNKNOWN = 60
 Parts = dict[Entry, list[int]]
 
 
-def candidates(side: Side, total: Entry) -> tuple[list[list[int]], list[int]]:
-    """The groups of lines that `total` may be made of, and the lines that count, in order."""
+def candidates(side: Side, total: Entry) -> Candidates:
+    """What `total` may be made of: the lines that count or, failing those, the ones left out."""
     counted = [x for x in side.having("sector", "") + side.placed() if x is not total]
     others = [x for x in counted if x.role != "sector"] + side.having("ignore")
     others = [x for x in others if x is not total and not x.why.startswith("the sum of")]
@@ -26,8 +29,11 @@ def candidates(side: Side, total: Entry) -> tuple[list[list[int]], list[int]]:
             groups.setdefault(entry.imported, []).append(entry.index)
     crowded = len(groups) + len(others) > MAX_GROUPS
     for entry in others:
-        groups.setdefault((crowded and entry.kind) or entry, []).append(entry.index)
-    return list(groups.values()), sorted(indices(counted))
+        key = (entry.role, entry.kind) if crowded and entry.role else entry
+        groups.setdefault(key, []).append(entry.index)
+    return Candidates(
+        list(groups.values()), sorted(indices(counted)), indices(side.having("ignore"))
+    )
 
 
 def settle_lines(draft: Draft, side: Side, checked: bool) -> None:
@@ -63,10 +69,11 @@ def _share_out(draft: Draft, side: Side, entry: Entry, checked: bool) -> None:
     assert entry.concept
     sums, rest = side.sums(), entry.concept.rest
     sectors = set(indices(side.having("sector")))
-    groups = [x for x in candidates(side, entry)[0] if x[0] not in sectors]
+    groups, _, spare = candidates(side, entry)
+    among = Candidates([x for x in groups if x[0] not in sectors], [], spare)
     inside = [x for x in side.placed() if x.kind in entry.concept.holds]
     lacking = [role for role in rest if role not in {x.role for x in inside}]
-    parts = sums.search(entry.index, groups, tolerance=draft.tolerance)
+    parts = sums.search(entry.index, among, draft.tolerance)
     if parts and not (lacking and sums.wrong(entry.index, parts, draft.tolerance).any()):
         return
     stated = [x for x in side.placed() if x.fixed and x.role == rest[-1]]
@@ -91,8 +98,7 @@ def _place_unknown(draft: Draft, side: Side, entry: Entry) -> None:
     if not sums.line(entry.index).any():
         entry.set("ignore", "nothing in it concerns a sector")
         return
-    groups, order = candidates(side, entry)
-    parts = sums.search(entry.index, groups, order)
+    parts = sums.search(entry.index, candidates(side, entry))
     if not sums.is_sum(entry.index, parts):
         parts = sums.regress(entry.index, indices(side.having("sector")))
     if sums.are_distinct(parts) and sums.is_sum(entry.index, parts):
@@ -107,26 +113,38 @@ def find_parts(draft: Draft, side: Side) -> Parts:
         if not sums.line(entry.index).any():
             entry.why = "empty"
             continue
-        parts = sums.search(entry.index, *candidates(side, entry), draft.tolerance)
+        parts = sums.search(entry.index, candidates(side, entry), draft.tolerance)
         found[entry] = parts or sums.regress(entry.index, indices(side.having("sector")))
         entry.why = f"the sum of {_describe(side, found[entry])}" if found[entry] else "no sum"
     return found
 
 
+def accept_output_columns(draft: Draft, found: Parts) -> None:
+    """Without all of final demand, a column of output or final use agrees with the costs instead."""
+    columns, sums = draft.columns, draft.columns.sums()
+    doubtful = [x for x, parts in found.items() if sums.wrong(x.index, parts).any()]
+    if not doubtful or columns.having("other"):
+        return
+    keys, _, costs = draft.accounts()
+    costs = pd.Series(costs, keys)[[x.key for x in draft.rows.having("sector")]].to_numpy()
+    sold, slack = sums.total(indices(columns.having("sector"))), rounding(sums.step, 2 * len(keys))
+    for entry, beside in product(doubtful, (0.0, sold)):
+        gaps = abs(sums.line(entry.index) + beside - costs)
+        if entry in found and (gaps <= np.maximum(draft.tolerance * abs(costs), slack)).all():
+            entry.why = "in agreement with the costs"
+            del found[entry]
+
+
 def output_row(draft: Draft, totals: Parts) -> Entry | None:
     """The row that states each sector's output, if one is the sum of purchases and factors."""
-    sectors = set(indices(draft.rows.having("sector")))
-    factors = set(indices(draft.rows.having("labor", "capital", "")))
-    found = [x for x, parts in totals.items() if sectors <= set(parts) and factors & set(parts)]
+    rows = draft.rows
+    paid = {x.index for x in rows.having("sector", "labor") if rows.values[x.index].any()}
     found = [
         x
-        for x in found
-        if x.kind == "output"
-        or (
-            x.kind == "total"
-            and not x.line.texts[1:]
-            and labels.TOTAL.fullmatch(labels.strict_key(x.line.label))
-        )
+        for x, parts in totals.items()
+        if rows.having("labor")
+        and set(parts) >= paid
+        and (x.kind == "output" or labels.TOTAL.fullmatch(labels.strict_key(x.line.label)))
     ]
     return max(found, key=lambda x: (x.kind == "output", len(totals[x])), default=None)
 

@@ -9,6 +9,8 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
+FOOTNOTE = re.compile(r"\(\w\)|\[.*\]|\d\)$")
+
 
 @dataclass(frozen=True)
 class Concept:
@@ -51,11 +53,12 @@ def reads_as(kind: str, text: object) -> bool:
 @lru_cache(maxsize=4096)
 def look_up(axis: str, code: str, texts: tuple[str, ...]) -> Concept | None:
     """What a ``"row"`` or ``"column"`` with this code and these other texts is, if it is known."""
-    squeezed = "_t" if code.lower() == "_t" else plain(code[:200]).replace(" ", "")
-    phrases = [plain(re.sub(r"\(\w\)|\d\)$", "", x[:200])) for x in (" ".join(texts), *texts, code)]
+    codes = [code, *(x for x in texts if re.fullmatch(r"[A-Z][\w.]*\d\w*", x))]
+    codes = ["_t" if x.lower() == "_t" else plain(x[:200]).replace(" ", "") for x in codes]
+    phrases = [plain(FOOTNOTE.sub("", x[:200])) for x in (" ".join([code, *texts]), *texts, code)]
     tests = [
-        lambda x: x.codes and re.fullmatch(x.codes, squeezed),
+        lambda x: x.codes and any(re.fullmatch(x.codes, code) for code in codes),
         lambda x: x.words and any(re.search(x.words, phrase) for phrase in phrases),
-        lambda x: x.reused and re.fullmatch(x.reused, squeezed),
+        lambda x: x.reused and any(re.fullmatch(x.reused, code) for code in codes),
     ]
     return next((x for test in tests for x in _concepts(axis) if test(x)), None)

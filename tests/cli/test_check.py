@@ -1,0 +1,67 @@
+"""``cces check`` and ``cces convert`` on tables as agencies publish them."""
+
+from argparse import Namespace
+
+import invented_agencies as invented
+import pytest
+from sample_tables import frame, write
+
+from cces.cli import COMMANDS, check, main
+from cces.data import load
+
+
+def run(capsys, *arguments):
+    code = main([str(x) for x in arguments])
+    out, err = capsys.readouterr()
+    return code, " ".join(out.split()), err
+
+
+def test_check_shows_how_each_line_was_read(tmp_path, capsys):
+    path = invented.write(tmp_path / "io.xlsx", invented.australian(), Use=invented.british())
+    code, out, _ = run(capsys, "check", path, "--sheet", "Table")
+    assert code == 0 and f"2021 {invented.OUTPUT.sum():,}" in out
+    assert (
+        "row 16 P1 Compensation of employees labor" in out and "column N Q7 Exports exports" in out
+    )
+    assert "all balance" in out and "needs a second date and prices" in out
+
+
+def test_check_prints_the_roles_to_complete(tmp_path, capsys):
+    rows = [[{"VALU": "XYZ"}.get(x, x) for x in row] for row in invented.oecd_blocks()]
+    path = invented.write(tmp_path / "io.csv", rows)
+    code, out, err = run(capsys, "check", path)
+    assert code == 1 and "row 16 XYZ NOT PLACED" in out and "label,role,note\nXYZ,,row 16" in err
+    (tmp_path / "roles.csv").write_text("label,role,note\nXYZ,labor,row 16")
+    assert run(capsys, "check", path, "--roles", tmp_path / "roles.csv")[0] == 0
+
+
+def test_check_does_not_call_untested_tables_balanced(tmp_path, capsys):
+    table = frame().drop(columns="other").to_csv()
+    _, out, _ = run(capsys, "check", write(tmp_path, table, **{"2015": table}))
+    assert "Balance not checked: no column other" in out and "all balance" not in out
+
+
+def test_converted_tables_take_prices_and_calibrate(tmp_path, capsys):
+    (tmp_path / "in").mkdir()
+    for year in (2015, 2019):
+        invented.write(tmp_path / "in" / f"io{year}.csv", invented.canadian())
+    code, out, _ = run(capsys, "convert", tmp_path / "in", tmp_path / "out")
+    assert code == 0 and "sector,2015,2019 BS111A00," in out
+    rows = [*load(tmp_path / "out").sectors, "labor", "capital"]
+    prices = [["sector", 2015, 2019], *([x, 100, 101 + i**2 / 9] for i, x in enumerate(rows))]
+    invented.write(tmp_path / "out" / "prices.csv", prices)
+    invented.assert_is_economy(load(tmp_path / "out")[2019])
+    assert "Nests (restoring)" in run(capsys, "check", tmp_path / "out")[1]
+
+
+@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"template"}))
+def test_every_command_takes_the_options_of_reading(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert {"--sheet", "--roles", "--tolerance", "--prices"} <= set(capsys.readouterr().out.split())
+
+
+def test_a_namespace_without_the_newer_options(tmp_path, capsys):
+    old = {"encoding": None, "decimal": None, "dates": None, "method": "restoring"}
+    check.check(Namespace(data=str(write(tmp_path)), **old))
+    assert "3 sectors" in capsys.readouterr().out
