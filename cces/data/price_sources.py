@@ -38,7 +38,7 @@ class PriceSources:
         rows, given, unused = list(last.flows.index), None, []
         if self.stated is not None:
             found = self._match_rows(self.stated, names)
-            unused = list(self.stated.index.difference(list(found.values()), sort=False))
+            unused = list(self.stated.index.difference([*found, *found.values()], sort=False))
             used = [row for row in rows if row in found]
             chosen = self.stated.loc[[found[row] for row in used]].set_axis(used)
             given = pricing.given(chosen, dates, rows, self.where)
