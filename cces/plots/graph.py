@@ -25,8 +25,8 @@ VISIBLE = 0.0005
 def network_graph(economy: Economy, after: Equilibrium | None = None) -> Plot:
     """The reference network of up to eight goods and, beside it, that of the equilibrium `after`.
 
-    An arrow's width is the seller's share of the buyer's costs; the twelve largest are labelled.
-    Goods that are only imported are grey. Capital and labour are not drawn.
+    An arrow's width grows with the seller's share of the buyer's costs, and the twelve largest
+    are labelled. Goods that are only imported are grey. Capital and labour are not drawn.
     """
     goods = economy.imported + economy.order
     if len(goods) > MOST_GOODS:
@@ -88,10 +88,8 @@ def _arrow(axes: Axes, seller: complex, buyer: complex, width: float, colour: st
         rim, bend = RADIUS * seller / abs(seller), 1.7
         start, end = seller + rim * np.exp(-0.5j), seller + rim * np.exp(0.5j)
     else:
-        rim, bend = (
-            RADIUS * (buyer - seller) / abs(buyer - seller),
-            -0.45 / abs(buyer - seller) ** 2,
-        )
+        distance = abs(buyer - seller)
+        rim, bend = RADIUS * (buyer - seller) / distance, -0.45 / distance**2
         start, end = seller + rim * np.exp(0.35j), buyer - rim * np.exp(-0.35j)
     arrow = FancyArrowPatch(
         _xy(start),
