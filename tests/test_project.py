@@ -80,11 +80,19 @@ def test_the_readme_example_runs():
     assert names["state"].prices["01"] < 1
 
 
-def test_the_readme_counts_are_the_ledgers():
-    stored = code_cells(ROOT / "book" / "replication.ipynb")[1].outputs[0].data["text/plain"]
-    for line in stored.splitlines()[1:]:
-        verdict, *counts = re.split(r"\s{2,}", line)
-        assert f"| {verdict} | {counts[0]} | {sum(map(int, counts[1:]))} |" in README
+def test_the_readme_findings_are_the_ledgers():
+    cells = code_cells(ROOT / "book" / "replication.ipynb")
+    (cell,) = (cell for cell in cells if cell.source == "book.findings(tables)")
+    lines = cell.outputs[0].data["text/plain"].splitlines()[1:]
+    found = [tuple(re.split(r"\s{2,}", line)[:2]) for line in lines]
+    assert len(found) >= 10
+    assert re.findall(r"\| (.*) \| (holds|fragile|does not hold) \|", README) == found
+
+
+def test_the_readme_links_to_pages_that_exist():
+    links = re.findall(r"\]\((?!https:)([^)#]+)", README)
+    assert [link for link in links if not (ROOT / link).exists()] == []
+    assert {path.name for path in CHAPTERS} <= {Path(link).name for link in links}
 
 
 def test_the_book_falls_back_on_brazil_and_says_so(tmp_path, monkeypatch):

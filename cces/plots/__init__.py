@@ -22,6 +22,7 @@ from cces.plots.production import (
     shares_and_prices,
     tfp_growth,
 )
+from cces.plots.ring import network_ring
 from cces.plots.welfare import srop_split
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "network",
     "network_change",
     "network_graph",
+    "network_ring",
     "predicted_prices",
     "regressions",
     "responses",
