@@ -30,6 +30,8 @@ Key = Callable[[object], str]
 
 def text(label: object) -> str:
     """A label as trimmed text: empty if it is missing, ``"2011"`` for the float 2011.0."""
+    if isinstance(label, str) and label.isascii():
+        return label.strip()
     if isinstance(label, str):
         return unicodedata.normalize("NFC", label).strip().strip("\ufeff\u200b").strip()
     if pd.api.types.is_scalar(label) and pd.isna(label):

@@ -21,7 +21,7 @@ def test_check_shows_how_each_line_was_read(tmp_path, capsys):
     code, out, _ = run(capsys, "check", path, "--sheet", "Table")
     assert code == 0 and f"2021 {invented.OUTPUT.sum():,}" in out
     assert (
-        "row 16 P1 Compensation of employees labor" in out and "column N Q7 Exports exports" in out
+        "row 16 P1 Compensation of employees labor" in out and "column N Exports Q7 exports" in out
     )
     assert "all balance" in out and "needs a second date and prices" in out
 

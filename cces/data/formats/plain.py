@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -15,10 +16,12 @@ from cces.data.formats.files import File
 from cces.data.roles.grid import Grid, Line, column_place
 from cces.data.table import FACTORS
 
-#: Narrower files gain nothing from this reader.
-WIDE = 200
+#: Narrower files gain nothing from this reader. About `BATCH` cells are parsed at a time.
+WIDE, BATCH = 200, 500_000
 #: A number whose point cannot be a thousands separator.
-POINT = re.compile(r"-?(0\.\d+|\d{4,}\.\d+|\d+\.(\d\d?|\d{4,}))([eE][+-]?\d+)?")
+POINT = re.compile(rb"(?<!\d)0\.\d|\d{4}\.|\.(?!\d{3}(?![\deE]))")
+#: pandas' parser, which is quicker than Python's, rounds correctly a number of at most this many characters.
+EXACT = 15
 
 
 class _NotPlain(Exception):
@@ -28,71 +31,104 @@ class _NotPlain(Exception):
 def read_plain(file: File) -> Grid | None:
     """The grid of a UTF-8 file with one header row, labels on the left and decimal points.
 
-    Any other file gives None. The general reader gives the same grid for these, more slowly.
+    Any other file gives None. The general reader gives the same tables for these, more slowly.
     """
     if file.size > delimited.MAX_BYTES:
         return None
     with file.open() as stream:
-        text = io.TextIOWrapper(stream, encoding="utf-8-sig", newline="")
+        text = io.TextIOWrapper(stream, encoding="utf-8-sig")
         try:
             first = text.readline(2**22)
             delimiter = max(delimited.DELIMITERS, key=first.count)
-            header = [delimited.trimmed(x) for x in next(csv.reader([first], delimiter=delimiter))]
-            return _grid(header, csv.reader(text, delimiter=delimiter), file.where)
-        except (_NotPlain, UnicodeError, csv.Error):
+            return _grid(_cells(first, delimiter), text, delimiter, file.where)
+        except (_NotPlain, ValueError, csv.Error):
             return None
 
 
-def _grid(header: list[str], rows: Iterator[list[str]], where: str) -> Grid:
+def _cells(line: str, delimiter: str) -> list[str]:
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True), [])
+    return list(map(delimited.trimmed, cells))
+
+
+def _grid(header: list[str], text: Iterator[str], delimiter: str, where: str) -> Grid:
     keys = [labels.strict_key(cell) for cell in header]
     left = 1 + sum(key in labels.TEXT_COLUMNS for key in keys[1:3])
-    odd = {"", "sector", *labels.TEXT_COLUMNS}.intersection(keys[left:])
-    if odd or not WIDE <= len(header) - left <= layout.MAX_SIDE or keys[0] not in ("", "sector"):
+    width, odd = len(header) - left, {"", "sector", *labels.TEXT_COLUMNS} & {*keys[left:]}
+    if odd or not WIDE <= width <= layout.MAX_SIDE or keys[0] not in ("", "sector"):
         raise _NotPlain
-    layout.require_size(len(set(filter(_is_sector, keys))), where, layout.MAX_SECTORS + 2)
-    corner = [key in labels.RESERVED or key.endswith(("exports", "imports")) for key in keys[left:]]
-    values = np.empty((len(header) + 100, len(header) - left))
+    layout.require_size(sum(map(_is_sector, keys[left:])), where, layout.MAX_SECTORS)
+    values = np.empty((width + 100, width))
+    rows = _rows(text, delimiter, keys, left)
     lines: list[Line] = []
     settled = False
-    for place, row in enumerate(rows, 2):
-        if not any(row):
-            continue
-        if len(row) != len(header) or len(lines) == len(values):
+    while batch := list(islice(rows, BATCH // width + 1)):
+        data = b"\n".join(cells for _, cells in batch) + b"\n"
+        settled = settled or (b"." in data and bool(POINT.search(data)))
+        if b"." in data and not settled:
             raise _NotPlain
-        texts = dict(zip(["code", *keys[1:left]], map(delimited.trimmed, row), strict=False))
-        code, name = labels.text(texts["code"]), labels.text(texts.get("name", ""))
-        is_factor = labels.strict_key(code) in FACTORS
-        values[len(lines)] = found = _numbers(row[left:], corner if is_factor else None)
-        typed = "".join(row[left:])
-        if not settled and "." in typed:
-            settled = any(map(POINT.fullmatch, row[left:]))
-            if not settled:
-                raise _NotPlain
-        if not code or "_" in typed or not np.isfinite(found).all():
-            raise _NotPlain
-        group = labels.text(texts.get("class", ""))
-        lines.append(Line(code, f"row {place}", (name,) if name else (), name, group))
-    if len({*keys} & {labels.strict_key(x.code) for x in lines}) < len(header) - 100:
+        values[len(lines) : len(lines) + len(batch)] = _floats(data).reshape(len(batch), width)
+        lines += [line for line, _ in batch]
+    if len({*keys} & {labels.strict_key(x.code) for x in lines}) < width - 100:
         raise _NotPlain
     columns = [Line(labels.text(x), column_place(i)) for i, x in enumerate(header)][left:]
     return Grid(where, lines, columns, pd.DataFrame(values[: len(lines)], copy=False))
 
 
 def _is_sector(key: str) -> bool:
-    return bool(key) and key not in labels.RESERVED and not labels.is_total(key)
+    return not _is_use(key) and not labels.is_total(key)
 
 
-def _numbers(cells: list[str], corner: list[bool] | None) -> np.ndarray:
-    """A row's numbers, with 0 for a blank and for a missing value in the `corner`."""
-    try:
-        return np.array([x or "0" for x in cells] if "" in cells else cells, dtype=float)
-    except ValueError:
-        pass
-    if corner:
-        cells = [
-            "" if x and is_missing(cell) else cell for cell, x in zip(cells, corner, strict=True)
-        ]
-    found = [None if "," in cell else number(cell, ".") for cell in cells]
-    if None in found:
+def _is_use(key: str) -> bool:
+    return key in labels.RESERVED or key.endswith(("exports", "imports"))
+
+
+def _rows(
+    text: Iterator[str], delimiter: str, keys: list[str], left: int
+) -> Iterator[tuple[Line, bytes]]:
+    """Each row's labels, and its numbers, one to a line."""
+    mark = re.escape(delimiter)
+    stub = re.compile(rf'(?:(?:"[^"]*")+{mark}|[^"{mark}]*{mark}){{{left}}}')
+    for place, row in enumerate(text, 2):
+        if not row.strip(f"{delimiter} \n"):
+            continue
+        if not (found := stub.match(row)):
+            raise _NotPlain
+        texts = map(labels.text, _cells(found[0], delimiter))
+        about = dict(zip(["code", *keys[1:left]], texts, strict=False))
+        code, name, rest = about["code"], about.get("name", ""), row[found.end() :].rstrip("\n")
+        cells = rest.replace(delimiter, "\n").encode()
+        if cells.translate(None, b"0123456789.+-eE\n") or b"-\n" in cells or rest.endswith("-"):
+            is_factor = labels.strict_key(code) in FACTORS
+            cells = _tidied(_cells(rest, delimiter), keys[left:], is_factor)
+        if not code or cells.count(b"\n") != len(keys) - left - 1:
+            raise _NotPlain
+        yield (
+            Line(code, f"row {place}", (name,) if name else (), name, about.get("class", "")),
+            cells,
+        )
+
+
+def _tidied(cells: list[str], keys: list[str], is_factor: bool) -> bytes:
+    """A row with dashes for zeros, or with missing values in the corner, as plain numbers."""
+    found = []
+    for cell, key in zip(cells, keys, strict=True):
+        if is_factor and _is_use(key) and is_missing(cell):
+            cell = ""
+        value = None if "," in cell else number(cell, ".")
+        if value is None:
+            raise _NotPlain
+        found.append("" if np.isnan(value) else cell)
+    return "\n".join(found).encode()
+
+
+def _floats(data: bytes) -> np.ndarray:
+    """The numbers on the lines of `data`, with 0 for an empty line."""
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    if np.diff(ends, prepend=-1).max() > EXACT + 1 or b"e" in data or b"E" in data:
+        column = np.array([float(cell or 0) for cell in data.split(b"\n")[:-1]])
+    else:
+        frame = pd.read_csv(io.BytesIO(data), names=["cell"], dtype=float, skip_blank_lines=False)
+        column = frame["cell"].to_numpy()
+    if np.isinf(column).any():
         raise _NotPlain
-    return np.nan_to_num(np.array(found, dtype=float), posinf=np.inf, neginf=-np.inf)
+    return np.where(np.isnan(column), 0.0, column)

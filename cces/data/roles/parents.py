@@ -34,7 +34,7 @@ def _by_size(draft: Draft) -> Lines:
     for side in draft.sides:
         for entry in side.having("sector"):
             lines.setdefault(entry.key, []).append((side, entry))
-    size = {side: side.values.sum(axis=1) for side in draft.sides}
+    size = {side: side.values.sum(axis=1).tolist() for side in draft.sides}
     keys = [key for key in lines if not any(x.fixed for _, x in lines[key])]
     keys.sort(key=lambda key: sum(size[side][x.index] for side, x in lines[key]))
     return {key: lines[key] for key in keys}

@@ -1,5 +1,7 @@
 """The reader of large, plain files must agree with the general one."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from sample_tables import TABLE, assert_is_sample, write
 
@@ -42,3 +44,11 @@ def test_what_python_takes_for_a_number_is_still_refused(tmp_path, cell):
 def test_points_that_may_group_thousands_go_to_the_general_reader(tmp_path):
     (tmp_path / "a.csv").write_text("sector;a;other\na;1.200;1.100\nlabor;600;\ncapital;500;\n")
     assert load(tmp_path / "a.csv")["a"].output["a"] == 2300
+
+
+@pytest.mark.parametrize("digits", [2, 9, 12, 20])
+def test_every_digit_is_kept(tmp_path, digits):
+    codes = [f"s{i}" for i in range(60)]
+    values = np.random.default_rng(0).uniform(0, 99, (62, 60)).round(digits)
+    pd.DataFrame(values, [*codes, "capital", "labor"], codes).to_csv(tmp_path / "2011.csv")
+    np.testing.assert_array_equal(plain.read_plain(File.at(tmp_path / "2011.csv")).cells, values)
