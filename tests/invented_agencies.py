@@ -310,7 +310,8 @@ def write(path, rows, **others):
 def _write_ods(path, sheets):
     def cell(x):
         kind = 'string"' if isinstance(x, str) else f'float" office:value="{x!r}"'
-        return f'<table:table-cell office:value-type="{kind}><text:p>{escape(str(x))}</text:p></table:table-cell>'
+        shown = f"<text:p>{escape(str(x))}</text:p>"
+        return f'<table:table-cell office:value-type="{kind}>{shown}</table:table-cell>'
 
     body = "".join(
         f'<table:table table:name="{name}">'

@@ -81,10 +81,10 @@ def _print_balance(balance: pd.DataFrame) -> None:
         gaps = tested[["sector", "gap"]].assign(percent=100 * tested.relative_gap)
         gaps["sector"] = gaps.sector.where(gaps.percent.abs() > 1e-6, "all balance")
         print(show(gaps))
-    if len(tested) < len(balance):
+    if untested := [date for date in balance.index if date not in tested.index]:
         print(
-            f"\nBalance not checked: no column other in {listing(balance.index[~balance['tested']])}"
-            ". It is the residual there, so a mistyped cell or a transposed block would not show."
+            f"\nBalance not checked: no column other in {listing(untested)}. It is the residual "
+            "there, so a mistyped cell or a transposed block would not show."
         )
 
 

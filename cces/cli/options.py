@@ -11,7 +11,6 @@ from cces.economy.calibration import METHODS, calibrate
 from cces.economy.model import Economy
 from cces.experiments.capital import CLOSURES, ETA_K
 
-
 #: The options that go to ``load`` under their own names.
 READING = [
     *("encoding", "decimal", "rental", "sheet", "roles"),
@@ -59,7 +58,7 @@ def data_arguments(parser: ArgumentParser, method: str | None = "restoring") -> 
         choices=METHODS,
         default=method,
         metavar="METHOD",
-        help=f"{', '.join(METHODS)} ({default}restoring is the paper's, regularized predicts better)",
+        help=f"{', '.join(METHODS)} ({default}the paper's is restoring)",
     )
 
 

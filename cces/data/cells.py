@@ -34,9 +34,9 @@ def number(cell: object, decimal: str) -> float | None:
         return None
     if not isinstance(cell, str) and isinstance(cell, numbers.Real | Decimal):
         return float(cell)
-    if isinstance(cell, str) and PLAIN["." if decimal == "," else ","].fullmatch(cell):
-        if len(cell) < 5 or cell[-4] not in ".,":  # the other mark, and no group of thousands
-            return None
+    other = PLAIN["." if decimal == "," else ","]
+    if isinstance(cell, str) and other.fullmatch(cell) and cell[-4:-3] not in (".", ","):
+        return None  # it has the other mark, and no group of thousands
     typed = unicodedata.normalize("NFKC", text(cell))
     if typed in BLANKS:
         return np.nan

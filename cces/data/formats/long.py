@@ -83,8 +83,8 @@ class Long:
         if (twice := pd.Series(i * len(columns) + j).duplicated().to_numpy()).any():
             first = int(twice.argmax())
             raise TableError(
-                f"{where}: the cell in row {rows[i[first]][0]}, column {columns[j[first]]} is given "
-                f"again in line {records.index[first]}. Keep one table for each date in the file."
+                f"{where}: the cell in row {rows[i[first]][0]}, column {columns[j[first]]} is "
+                f"given again in line {records.index[first]}. Keep one table for each date."
             )
         typed = np.full((len(rows), len(columns)), "", dtype=object)
         typed[i, j] = [FLAG.sub("", x) if isinstance(x, str) else x for x in records["value"]]
@@ -138,7 +138,7 @@ def _preferred(values: list, field: str, where: str) -> object:
             return value
     raise TableError(
         f"{where} holds several tables, by {field}: {listing(values, 40)}. Choose with the option "
-        f"sheet, as in sheet={text(values[0])!r}; give a list (or --sheet twice) for several fields."
+        f"sheet, as in sheet={text(values[0])!r}; for several fields, give a list."
     )
 
 
@@ -151,7 +151,8 @@ def find_long(sheet: Sheet) -> Long | None:
             continue
         records = _records(sheet, top)
         if records is not None and (fields := _row_and_column(records)):
-            return Long(sheet, records, *fields)
+            cells = records[(records[list(fields)] != "").any(axis=1)]  # no units, no grand total
+            return Long(sheet, cells, *fields)
     return None
 
 
@@ -202,5 +203,6 @@ def _row_and_column(records: pd.DataFrame) -> tuple[str, str] | None:
             named = reads_as("row", row) + reads_as("column", column)
             factors = sum(strict_key(x) in ("labor", "capital") for x in codes[row])
             if crossed and (named == 2 or (count > 1 and len(records) > 2 * records.shape[1])):
-                found.append(((named, factors, count), (row, column)))
+                length = sum(len(code) for x in pair for code in codes[x][:10])
+                found.append(((named, factors, -length if named == 2 else count), (row, column)))
     return max(found, key=lambda x: x[0])[1] if found else None

@@ -78,16 +78,17 @@ class Matrix:
         def filled(i: int) -> int:
             return sum(cell != "" for cell in rows[i][label + 1 :])
 
-        found = [i for i in range(max(top - 3, 0), top) if filled(i) > 1 or i in listed]
+        above = range(max(top - 3, 0), top)  # a title has one cell, and that on the left
+        found = [i for i in above if filled(i) > any(rows[i][: label + 2]) or i in listed]
         for i in range(top + 1, len(rows)):
             own = text(rows[i][label]) if label < len(rows[i]) else ""
             cells = [x for x in rows[i][label + 1 :] if x != ""]
             worded = 2 * sum(bool(AMOUNT.match(str(x))) for x in cells) < len(cells)
             if own in self.corner.down or strict_key(own) in FACTORS:
                 break
-            if i in listed or is_count(cells[-self.sectors :]) or is_count(cells):
-                found.append(i)
-            elif worded and not any(number(x, ".") is not None for x in cells[1:] if own):
+            counts = is_count(cells[-self.sectors :]) or is_count(cells)
+            has_numbers = own and any(number(x, ".") is not None for x in cells[1:])
+            if i in listed or counts or (worded and not has_numbers):
                 found.append(i)
             elif not worded and cells:
                 break
@@ -97,6 +98,12 @@ class Matrix:
         """The texts above a column, other than its code."""
         texts = [text(self.rows[i][j]) for i in self.headers[1:]]
         return [x for x in texts if x and not x.strip("()").isdigit()]
+
+    def _bands(self, j: int) -> tuple[str, ...]:
+        """A merged heading stands in the first of its columns only."""
+        rows = [self.rows[i] for i in self.headers if self.rows[i][j] == ""]
+        starts = [(row, used_width(row[:j]) - 1) for row in rows]
+        return tuple(text(row[k]) for row, k in starts if k > self.first)
 
     def _holds_amounts(self, j: int) -> bool:
         code, key = self.codes[j], strict_key(self.codes[j])
@@ -129,7 +136,10 @@ class Matrix:
         titles.sort(key=lambda row: not reads_as("date", row[0]))
         unit = UNIT.search(" | ".join(x for row in titles for x in row))
         lines = self._lines(stubs, year_in(*(x for row in titles for x in row)))
-        columns = [Line(self.codes[j], column_place(j), tuple(self._heading(j))) for j in self.data]
+        columns = [
+            Line(self.codes[j], column_place(j), tuple(self._heading(j)), bands=self._bands(j))
+            for j in self.data
+        ]
         listed = Counter(x.code for _, _, x in lines if x.code in self.corner.down)
         stacked = 2 * len(listed) <= listed.total()
         dates = list(dict.fromkeys(date for _, date, _ in lines))

@@ -20,7 +20,7 @@ from cces.data.table import FACTORS
 WIDE, BATCH = 200, 500_000
 #: A number whose point cannot be a thousands separator.
 POINT = re.compile(rb"(?<!\d)0\.\d|\d{4}\.|\.(?!\d{3}(?![\deE]))")
-#: pandas' parser, which is quicker than Python's, rounds correctly a number of at most this many characters.
+#: pandas parses faster than Python does, and as exactly up to this many characters.
 EXACT = 15
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from cces.data.labels import listing, loose_key
 from cces.errors import InputError, TableError
 
 ABOUT = ("title", "unit", "default_dates", "dates")
-Pairs = Mapping[Any, Any] | pd.Series | str | Path
+Pairs: TypeAlias = Mapping[Any, Any] | pd.Series | str | Path
 
 
 def read_sheet(path: str | Path, name: str, encoding: str | None = None) -> Sheet:
@@ -38,9 +38,7 @@ def pairs(given: Pairs | Sheet | None, name: str, encoding: str | None = None) -
     if isinstance(given, str | Path):
         given = read_sheet(given, name, encoding)
     if isinstance(given, Sheet):
-        items = [(row + [""])[:2] for row in given.rows]
-        headed = items and labels.strict_key(items[0][0]) in ("label", "sector", "")
-        items, where = items[1:] if headed else items, given.where
+        items, where = _two_columns(given.rows), given.where
     elif isinstance(given, Mapping | pd.Series):
         items, where = [list(item) for item in given.items()], name
     else:
@@ -50,6 +48,14 @@ def pairs(given: Pairs | Sheet | None, name: str, encoding: str | None = None) -
         if value and found.setdefault(label, value) != value:
             raise TableError(f"{where} gives {label} both {found[label]} and {value}. Keep one.")
     return found
+
+
+def _two_columns(rows: list[list]) -> list[list]:
+    """The columns headed label and role, or else the first two, without their header."""
+    keys = [labels.strict_key(cell) for cell in rows[0]] if rows else []
+    places = [keys.index(x) for x in ("label", "role")] if {"label", "role"} <= {*keys} else [0, 1]
+    headed = keys[:1] in (["sector"], [""]) or not {"label", "role", "group"}.isdisjoint(keys)
+    return [[row[j] if j < len(row) else "" for j in places] for row in rows[headed:]]
 
 
 def is_about(sheet: Sheet) -> bool:

@@ -12,7 +12,7 @@ class Line:
     """A row or a column: its code, its other texts, and its `place`, such as ``"row 7"``.
 
     `name` and `group` become a sector's name and class. `imported` marks a row of a block of
-    imports.
+    imports. `bands` are headings to the left of a column that may span it.
     """
 
     code: str
@@ -21,6 +21,7 @@ class Line:
     name: str = ""
     group: str = ""
     imported: bool = False
+    bands: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:

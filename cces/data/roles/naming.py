@@ -57,21 +57,23 @@ def _pair_sectors(draft: Draft) -> None:
 
 
 def _numbered_alike(draft: Draft, row_keys: list[str], column_keys: list[str]) -> set[str]:
-    """Where all lines are just numbered, wages and households may both be number 7."""
+    """Wages and households may both be number 7. If lines are just counted, so are all later."""
     rows = dict(zip(row_keys, draft.grid.rows, strict=True))
     columns = dict(zip(column_keys, draft.grid.columns, strict=True))
 
     def known(axis: str, line: Line) -> bool:
         return bool(look_up(axis, "", line.texts)) or any(map(labels.is_total, line.texts))
 
-    shared = [key for key in rows if key]
-    if shared != [str(i + 1) for i in range(len(shared))]:
-        return set()
-    for i, key in enumerate(shared):
-        differ = set(rows[key].texts).isdisjoint(columns[key].texts)
-        if differ and known("row", rows[key]) and known("column", columns[key]):
-            return set(shared[i:])
-    return set()
+    shared = [key for key in rows if key.isdigit() and columns[key].texts]
+    found = [
+        key
+        for key in shared
+        if set(rows[key].texts).isdisjoint(columns[key].texts)
+        and known("row", rows[key])
+        and known("column", columns[key])
+    ]
+    counted = shared == [str(i + 1) for i in range(len(shared))]
+    return set(shared[shared.index(found[0]) :] if found and counted else found)
 
 
 def _is_no_sector(label: str) -> bool:
@@ -98,6 +100,9 @@ def _by_label(entry: Entry, side: Side) -> None:
             entry.role = concept.if_negative
     elif entry.called_total:
         entry.role = "total"
+    elif (concept := look_up(side.axis, "", line.bands)) and concept.role != "total":
+        entry.concept = concept
+        entry.set(concept.role, f"under the heading {line.bands[0]}")
     entry.imported = False
 
 
@@ -168,7 +173,7 @@ def _merge(
             f"{listing(ALL_ROLES, 12)}."
         )
     key, code, moved = target.key, target.code, {x.key for _, x in found} - {""}
-    for side, entry in _with_twins(draft, found):
+    for _, entry in _with_twins(draft, found):
         if key not in moved:
             entry.set("sector", f"merged into {code}")
             entry.line = replace(entry.line, name="", group="")

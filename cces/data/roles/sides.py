@@ -47,6 +47,11 @@ class Entry:
         return self.concept.name if self.concept else self.role
 
     @property
+    def name(self) -> str:
+        """The first of its texts that is not its label."""
+        return next((x for x in self.line.texts if x != self.line.label), "")
+
+    @property
     def called_total(self) -> bool:
         """Whether one of its texts reads as a total."""
         return any(map(labels.is_total, [self.line.code, *self.line.texts]))

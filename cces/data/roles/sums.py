@@ -101,7 +101,7 @@ class Sums:
         ]
         spared = np.pad(choices @ [x[0] in spare for x in groups], (0, len(order)))
         blanks = (gaps[:, stated == 0] == 0).sum(axis=1)
-        best = int(np.lexsort((terms, -spared, blanks, sum(fits)))[-1])
+        best = int(np.lexsort(np.array([terms, -spared, blanks, np.sum(fits, axis=0)]))[-1])
         if 2 * max(fit[best] for fit in fits) < np.count_nonzero(stated):
             return []
         if best < len(choices):

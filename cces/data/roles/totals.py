@@ -120,7 +120,7 @@ def find_parts(draft: Draft, side: Side) -> Parts:
 
 
 def accept_output_columns(draft: Draft, found: Parts) -> None:
-    """Without all of final demand, a column of output or final use agrees with the costs instead."""
+    """Without all of final demand, a column of output or final use may agree with the costs."""
     columns, sums = draft.columns, draft.columns.sums()
     doubtful = [x for x, parts in found.items() if sums.wrong(x.index, parts).any()]
     if not doubtful or columns.having("other"):
@@ -189,7 +189,7 @@ def disagreements(draft: Draft, side: Side, totals: Parts) -> list[str]:
     sums, sectors, phrases = side.sums(), side.across.having("sector"), []
     for entry, parts in totals.items():
         stated, found = sums.line(entry.index), sums.total(parts)
-        wrong = np.flatnonzero(sums.wrong(entry.index, parts, draft.tolerance)) if parts else []
+        wrong = np.flatnonzero(sums.wrong(entry.index, parts, draft.tolerance) & bool(parts))
         cells = [
             f"{sectors[i].line.label} (cells {found[i]:,.8g}, total {stated[i]:,.8g})"
             for i in sorted(wrong, key=lambda i: -abs(1 - found[i] / stated[i]))

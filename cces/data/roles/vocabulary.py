@@ -60,5 +60,6 @@ def look_up(axis: str, code: str, texts: tuple[str, ...]) -> Concept | None:
         lambda x: x.codes and any(re.fullmatch(x.codes, code) for code in codes),
         lambda x: x.words and any(re.search(x.words, phrase) for phrase in phrases),
         lambda x: x.reused and any(re.fullmatch(x.reused, code) for code in codes),
+        lambda x: x.codes and re.fullmatch(x.codes, re.sub("^[a-z]{3}_", "", code.lower())),
     ]
     return next((x for test in tests for x in _concepts(axis) if test(x)), None)

@@ -116,3 +116,26 @@ def test_a_use_table_is_refused_with_a_way_forward():
     path = published("us/IOUse_Before_Redefinitions_PRO_1997-2020_Summary.xlsx")
     with pytest.raises(TableError, match="sheet 2017: .* use table.*from_supply_use.*read_bea"):
         load(path, sheet=2017)
+
+
+def test_lines_that_are_only_counted_under_merged_headings(tmp_path):
+    _, header, *body = invented.british()
+    names = [*header[1:-2], "Goods", "Services", header[-1]]
+    body = [[*row[:-2], row[-2] - 5, 5, row[-1]] for row in body]
+    rows = [[""] * (len(names) - 1) + ["Exports"], ["No.", "", *names], ["", "", *range(1, 16)]]
+    rows += [[i, row[0].upper() + ".", *row[1:]] for i, row in enumerate(body, 1)]
+    tables = load(write(tmp_path / "io.csv", rows))
+    assert_is_economy(tables["io"], imports="row")
+
+
+def test_numbers_alone_pair_the_sectors_if_their_names_differ(tmp_path):
+    _, header, *body = invented.british()
+    rows = [["", "", *(f"Making {i}" for i in "abcdef"), *header[7:]], ["", "", *range(1, 15)]]
+    tables = load(write(tmp_path / "io.csv", rows + [[i, *x] for i, x in enumerate(body, 1)]))
+    assert tables.sectors == list("123456")
+    assert_is_economy(tables["io"], imports="row")
+
+
+def test_a_workbook_in_the_old_binary_format():
+    """The file holds `invented.australian()` and a sheet of contents, as xlwt 1.3 writes them."""
+    assert_is_economy(load(Path(__file__).with_name("invented.xls"))[2021], imports="row")
