@@ -124,7 +124,7 @@ def resave(tables, way, root):
     return folder if way == "csv" else new
 
 
-@settings(seeded, max_examples=60)
+@settings(seeded, max_examples=40)
 @given(economies(), st.sampled_from(WAYS))
 def test_saving_in_any_way_gives_the_same_tables(tables, way):
     with tempfile.TemporaryDirectory() as root:

@@ -48,12 +48,9 @@ def find_corners(rows: list[list]) -> list[Corner]:
             start = 0 if column in named else column + 1
             pair = matching.best([x[top + 1 :] for x in down], [x[start:] for x in across[top]])
             both = matching.shared(*pair)
-            # Among the amounts of a table without a header, a few look like codes by chance.
-            if (
-                4 * len(both) > (column > left) * len(set(pair[1]))
-                or not "".join(both).isdigit()
-                and both
-            ):
+            # A few amounts in a row always look like some of those in a column.
+            is_few = column > left and 4 * len(both) <= sum(map(bool, pair[1]))
+            if both and not (is_few and all(map(AMOUNT.match, both))):
                 sides = zip((headers[top][start:], texts[top + 1 :]), pair[::-1], strict=True)
                 met = [
                     frozenset(x for x, key in zip(*side, strict=True) if key in both)

@@ -147,7 +147,8 @@ def find_long(sheet: Sheet) -> Long | None:
     for top, header in enumerate(sheet.rows[:HEADER_WITHIN]):
         if not 2 <= len(header) <= MAX_FIELDS or len(sheet.rows) - top <= len(header) / 4:
             continue
-        if not any(reads_as("value", x) or "\\" in str(x) or reads_as("row", x) for x in header):
+        words = [x for x in header if isinstance(x, str) and x[:1].isalpha()]
+        if not any(reads_as("value", x) or "\\" in x or reads_as("row", x) for x in words):
             continue
         records = _records(sheet, top)
         if records is not None and (fields := _row_and_column(records)):

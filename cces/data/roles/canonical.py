@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cces.data import labels, layout
+from cces.data.checks import TOLERANCE
 from cces.data.labels import listing
 from cces.data.roles import naming, parents, totals
 from cces.data.roles.adding import add_up
@@ -122,7 +123,7 @@ def _find_imported_goods(draft: Draft) -> None:
     uses = indices(draft.columns.having("sector") + draft.columns.placed())
     for entry in draft.rows.having(""):
         cells = draft.values[entry.index]
-        if abs(cells[uses].sum()) < -draft.tolerance * cells[imports].sum():
+        if abs(cells[uses].sum()) < -TOLERANCE * cells[imports].sum():
             entry.set("sector", "a good that is only imported")
             entry.key = entry.code = entry.line.label
             draft.notices.append(f"read {entry.code} as only imported, since it has no column.")
