@@ -56,7 +56,13 @@ class Long:
         units = [records[x].iloc[0] for x in fields if re.fullmatch("unit.*|uom", strict_key(x))]
         years = records.groupby(DATE, sort=False)
         grids = [
-            self._grid(part, str(date), origin, text(next(iter(units), "")), years.ngroups > 1)
+            self._grid(
+                part,
+                str(date).removesuffix("-01-01"),
+                origin,
+                text(next(iter(units), "")),
+                years.ngroups > 1,
+            )
             for date, part in years
             if years.ngroups == 1 or part["value"].astype(str).str.contains(r"\d").any()
         ]

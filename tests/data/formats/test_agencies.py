@@ -58,7 +58,7 @@ def test_years_as_columns_of_a_long_table(tmp_path):
 
 
 def test_sheet_chooses_among_the_tables_of_a_long_file(tmp_path):
-    rows = invented.european_long(["TOTAL", "DOM"], ["XA", "XB"], [2015, 2020])
+    rows = invented.european_long(["TOTAL", "DOM"], ["XA", "XB"], ["2015", "2020-01-01"])
     path = write(tmp_path / "io.csv", rows)
     with pytest.raises(TableError, match="several tables, by geo: XA, XB.*sheet='XA'"):
         load(path)
