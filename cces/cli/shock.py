@@ -47,13 +47,7 @@ def shock(options: Namespace) -> None:
     prices = result.prices.loc[result.prices.abs().max(axis=1).nlargest(top).index]
     print(show(prices.rename(index=named, columns=model_name)))
     print("\nLargest network changes: the input's share of the sector's costs, in points")
-    print(
-        show(
-            result.shares.head(top).rename(
-                index={**tables.names, **tables.imported_names}, columns=model_name
-            )
-        )
-    )
+    print(show(result.shares.head(top).rename(index=dict(economy.goods), columns=model_name)))
     if result.capital and not result.welfare.empty:
         print(f"\nWelfare, {tables.unit}. {result.capital.describe()}")
         print(show(result.welfare.rename(columns=model_name)))

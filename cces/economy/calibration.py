@@ -212,4 +212,12 @@ def economy_of(
     n = len(order)
     inverse = np.linalg.inv(np.eye(n) - cascades.reference_shares[:n].T)
     about = tables.names.copy(), tables.classes.copy(), tables.title, tables.unit
-    return Economy(cascades, inverse, states, method, tuple(order), *about)
+    return Economy(
+        cascades,
+        inverse,
+        states,
+        method,
+        tuple(order),
+        *about,
+        imported_names=tables.imported_names.copy(),
+    )

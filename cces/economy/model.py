@@ -65,7 +65,7 @@ class Economy:
         How the gammas were chosen.
     states
         The observed tables ``states[0]`` and ``states[1]``. State 1 is the reference state.
-    names, classes, title, unit
+    names, imported_names, classes, title, unit
         As in the tables.
     shrinkage
         What the method ``"regularized"`` chose; None for the others.
@@ -81,6 +81,7 @@ class Economy:
     title: str
     unit: str
     shrinkage: Shrinkage | None = None
+    imported_names: pd.Series | None = None
 
     @property
     def sectors(self) -> list[str]:
@@ -91,6 +92,12 @@ class Economy:
     def imported(self) -> list[str]:
         """The goods that are only imported. Their prices are given, like those of the factors."""
         return self.states.tables[1].imported
+
+    @property
+    def goods(self) -> pd.Series:
+        """The names of the sectors' goods, then of the `imported` ones, by code."""
+        known = {} if self.imported_names is None else self.imported_names
+        return pd.Series({**self.names, **{code: known.get(code, code) for code in self.imported}})
 
     @property
     def inputs(self) -> list[str]:

@@ -16,10 +16,10 @@ from cces.data.table import Table
 from cces.economy.model import Economy
 from cces.economy.selection import BySector, by_sector, elasticities
 from cces.errors import CcesWarning, InputError
-from cces.experiments import counterfactual_checks as checks
-from cces.experiments.counterfactual_markets import Markets, Shock
-from cces.experiments.counterfactual_solver import NoPrices, Point, reference_point, solve
 from cces.experiments.household import Household
+from cces.experiments.open_economy import checks
+from cces.experiments.open_economy.markets import Markets, Shock
+from cces.experiments.open_economy.solver import NoPrices, Point, reference_point, solve
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,8 +119,7 @@ def counterfactual(
     demand at home and the trade deficit are fixed, and no other country retaliates.
 
     Each shock is one number for all, or a Series or dict by code, name, class or ``"all"``. A
-    sector's own value overrides its class's, which overrides ``"all"``. The rest get 0. A good
-    that is only imported is given by its code.
+    sector's own value overrides its class's, which overrides ``"all"``. The rest get 0.
 
     Parameters
     ----------
@@ -149,7 +148,7 @@ def counterfactual(
             "Use cces.nested or cces.calibrate."
         )
     lam = household.lam if isinstance(household, Household) else household
-    goods = _goods(economy)
+    goods = economy.goods
     trade = elasticities(trade_elasticity, goods, economy.classes, "trade_elasticity")
     markets = Markets.of(economy, arguments.finite(lam, "lambda"), trade)
     shock = _shock(economy, log_productivity, log_import_prices, tariffs)
@@ -168,13 +167,8 @@ def counterfactual(
     return _result(economy, start, end)
 
 
-def _goods(economy: Economy) -> pd.Series:
-    """The names of the sectors' goods, then of those that are only imported, by code."""
-    return pd.concat([economy.names, pd.Series(economy.imported, economy.imported, dtype=str)])
-
-
 def _shock(economy: Economy, *given: BySector | None) -> Shock:
-    goods, kinds = _goods(economy), ("log_productivity", "log_import_prices", "tariffs")
+    goods, kinds = economy.goods, ("log_productivity", "log_import_prices", "tariffs")
     productivity, world, tariffs = (
         by_sector(0.0 if values is None else values, names, economy.classes, kind, fill=0.0)
         for values, names, kind in zip(given, (economy.names, goods, goods), kinds, strict=True)

@@ -164,7 +164,7 @@ def input_elasticities(
 
     table = interval(economy, elasticities, draws, level, seed, progress).table
     table.insert(0, "cost_share", flows.sum(axis=1) / flows.to_numpy().sum())
-    table.insert(0, "name", [economy.names.get(code, code) for code in table.index])
+    table.insert(0, "name", economy.goods.reindex(table.index).fillna(table.index.to_series()))
     return table.rename(columns={"estimate": "elasticity"}).rename_axis("input")
 
 

@@ -42,7 +42,7 @@ def network_graph(economy: Economy, after: Equilibrium | None = None) -> Plot:
     figure, grid = panels(columns, rows * (2 * ring + 1.5), rows, squeeze=False)
     angles = np.pi / 2 - 2 * np.pi * (np.arange(len(goods)) - 1) / len(goods)
     places = dict(zip(goods, ring * np.exp(1j * angles), strict=True))
-    names = {code: textwrap.fill(style.label(code, economy.names, 22), 12) for code in goods}
+    names = {code: textwrap.fill(style.label(code, economy.goods, 22), 12) for code in goods}
     before = economy.states[1].shares.loc[goods]
     _draw(grid.flat[0], places, names, before, before)
     if after is not None:

@@ -65,7 +65,7 @@ def network_change(economy: Economy, before: pd.DataFrame, after: pd.DataFrame) 
     top.legend(loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1)
     _matrix_axes(top, economy)
     links = change.stack().sort_values(key=lambda x: -x.abs(), kind="stable").head(8)
-    names = [" → ".join(style.label(code, economy.names, 28) for code in x) for x in links.index]
+    names = [" → ".join(style.label(code, economy.goods, 28) for code in x) for x in links.index]
     style.bars(bottom, links.to_frame(), names, "Change in cost share, points")
     for bar, value in zip(bottom.patches, links, strict=True):
         bar.set_color(style.BLUE if value > 0 else style.RED)

@@ -213,3 +213,12 @@ def test_large_shocks_are_solved(name, request):
 def test_japan_agrees_with_a_separate_implementation(japan, elasticities, shock, expected):
     result = counterfactual(nested(japan, 2015, *elasticities), **shock)
     assert_allclose([result.wage, result.rental, result.consumption], expected, atol=1e-5)
+
+
+def test_a_good_that_is_only_imported_can_be_shocked_by_name(us):
+    economy = cces.nested(us)
+    by_name, by_code = (
+        cces.counterfactual(economy, log_import_prices={label: 0.1}).consumption
+        for label in ("Noncomparable imports", "NCI")
+    )
+    assert by_name == by_code < 1

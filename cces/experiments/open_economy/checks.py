@@ -10,8 +10,8 @@ from cces import arguments
 from cces.arrays import Floats, Ints
 from cces.economy.model import Economy
 from cces.errors import CcesWarning, EquilibriumError, InputError
-from cces.experiments.counterfactual_markets import Markets, Shock
-from cces.experiments.counterfactual_solver import Point
+from cces.experiments.open_economy.markets import Markets, Shock
+from cces.experiments.open_economy.solver import Point
 
 
 def _named(codes: Iterable[str], names: pd.Series) -> str:

@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 
 from cces.arrays import Floats, Ints
 from cces.economy import equilibrium
-from cces.experiments.counterfactual_markets import Allocation, Markets, Shock
+from cces.experiments.open_economy.markets import Allocation, Markets, Shock
 
 #: The largest log gap that is aimed at, and the largest accepted once rounding stops progress.
 TOLERANCE, ROUNDING = 1e-13, 1e-10

@@ -1,0 +1,1 @@
+"""The small open economy behind `counterfactual`: its markets, its solver and its checks."""
