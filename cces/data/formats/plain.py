@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -20,7 +21,7 @@ from cces.data.table import FACTORS
 WIDE, BATCH = 200, 500_000
 #: A number whose point cannot be a thousands separator.
 POINT = re.compile(rb"(?<!\d)0\.\d|\d{4}\.|\.(?!\d{3}(?![\deE]))")
-#: pandas parses faster than Python does, and as exactly up to this many characters.
+#: pandas parses faster than Python does, and every version as exactly up to this many characters.
 EXACT = 15
 
 
@@ -121,14 +122,29 @@ def _tidied(cells: list[str], keys: list[str], is_factor: bool) -> bytes:
     return "\n".join(found).encode()
 
 
+def _by_pandas(data: bytes) -> np.ndarray:
+    frame = pd.read_csv(io.BytesIO(data), names=["cell"], dtype=float, skip_blank_lines=False)
+    return frame["cell"].to_numpy()
+
+
+@cache
+def _pandas_is_exact() -> bool:
+    """Whether it rounds long numbers correctly too. Older versions miss the last bit of many."""
+    values = np.geomspace(1e-30, 1e30, 1000)
+    return np.array_equal(_by_pandas("\n".join(map(repr, values.tolist())).encode()), values)
+
+
+def _is_short(data: bytes) -> bool:
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    return np.diff(ends, prepend=-1).max() <= EXACT + 1 and b"e" not in data.lower()
+
+
 def _floats(data: bytes) -> np.ndarray:
     """The numbers on the lines of `data`, with 0 for an empty line."""
-    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-    if np.diff(ends, prepend=-1).max() > EXACT + 1 or b"e" in data or b"E" in data:
-        column = np.array([float(cell or 0) for cell in data.split(b"\n")[:-1]])
+    if _pandas_is_exact() or _is_short(data):
+        column = _by_pandas(data)
     else:
-        frame = pd.read_csv(io.BytesIO(data), names=["cell"], dtype=float, skip_blank_lines=False)
-        column = frame["cell"].to_numpy()
+        column = np.array([float(cell or 0) for cell in data.split(b"\n")[:-1]])
     if np.isinf(column).any():
         raise _NotPlain
     return np.where(np.isnan(column), 0.0, column)

@@ -47,7 +47,10 @@ def test_points_that_may_group_thousands_go_to_the_general_reader(tmp_path):
 
 
 @pytest.mark.parametrize("digits", [2, 9, 12, 20])
-def test_every_digit_is_kept(tmp_path, digits):
+@pytest.mark.parametrize("older_pandas", [False, True])
+def test_every_digit_is_kept(tmp_path, monkeypatch, digits, older_pandas):
+    if older_pandas:
+        monkeypatch.setattr(plain, "_pandas_is_exact", lambda: False)
     codes = [f"s{i}" for i in range(60)]
     values = np.random.default_rng(0).uniform(0, 99, (62, 60)).round(digits)
     pd.DataFrame(values, [*codes, "capital", "labor"], codes).to_csv(tmp_path / "2011.csv")
