@@ -15,7 +15,7 @@ from cces.replication.verdicts import NOT_COMPUTABLE
 Ledgers = Mapping[str, pd.DataFrame]
 
 _KEY = {
-    "fragile": "A fragile verdict changes with the rental price or with a smaller theta.",
+    "fragile": "A fragile verdict changes with a choice that the paper leaves open.",
     "impossible": "An impossible value rests on a negative gross output.",
     "low": "A range holds 95% of our runs of 300 draws, or is an estimate's 95% interval.",
 }

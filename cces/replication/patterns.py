@@ -30,7 +30,7 @@ def years(e: Evidence) -> Pattern:
 def tfp_concordance(e: Evidence) -> Pattern:
     measures = tfp_measures(e.economy)
     correlation = measures.cces.corr(measures.tornqvist)
-    return Pattern(correlation > 0.99, f"correlation {correlation:.4f}")
+    return Pattern(correlation > 0.99, f"a correlation of {correlation:.4f}")
 
 
 def non_concave(e: Evidence) -> Pattern:
@@ -45,7 +45,7 @@ def amplification(e: Evidence) -> Pattern:
 
 def simple_normal(e: Evidence) -> Pattern:
     result = scipy.stats.jarque_bera(e.network_run.differences["simple"])
-    return Pattern(result.pvalue > 0.001, f"statistic {result.statistic:,.0f}")
+    return Pattern(result.pvalue > 0.001, f"statistic {result.statistic:,.1f}")
 
 
 def _visibly_non_normal(gaps: pd.Series) -> Pattern:
@@ -66,14 +66,15 @@ def cces_wider(e: Evidence) -> Pattern:
     size = (e.run.differences**2).mean() ** 0.5
     return Pattern(
         size.cces > size.leontief,
-        f"size {size.cces:.1f} against Leontief's {size.leontief:.1f} ppm",
+        f"a typical size of {size.cces:.1f} ppm against Leontief's {size.leontief:.1f}",
     )
 
 
 def cces_lower(e: Evidence) -> Pattern:
     mean = e.run.differences.mean()
     return Pattern(
-        mean.cces < mean.leontief, f"mean {mean.cces:z.1f} against {mean.leontief:z.1f} ppm"
+        mean.cces < mean.leontief,
+        f"a mean of {mean.cces:z.1f} ppm against Leontief's {mean.leontief:z.1f}",
     )
 
 
@@ -106,8 +107,8 @@ def leontief_utility(e: Evidence) -> Pattern:
 
 
 def _synergy(model: str, sign: int, e: Evidence) -> Pattern:
-    share = (sign * e.synergy[model] > 0).mean()
-    return Pattern(share > 0.75, f"{share:.0%} of sectors")
+    agree = sign * e.synergy[model] > 0
+    return Pattern(agree.mean() > 0.75, f"{agree.sum():,} of {len(agree):,} sectors")
 
 
 def leontief_synergy_small(e: Evidence) -> Pattern:
@@ -159,7 +160,7 @@ def power_law(e: Evidence) -> Pattern:
     _, correlation = order.power_law(e.degrees.ratio)
     ratios = e.degrees.ratio[np.isfinite(e.degrees.ratio) & (e.degrees.ratio > 0)]
     span = ratios.quantile(0.99) / ratios.median()
-    seen = f"correlation {correlation:.3f} over a {span:.0f}-fold range"
+    seen = f"a correlation of {correlation:.3f} over a {span:.0f}-fold range"
     return Pattern(correlation < -0.95 and span >= 10, seen)
 
 
@@ -167,7 +168,7 @@ def triangle_slope(e: Evidence) -> Pattern:
     k = np.arange(1, len(e.degrees) + 1)
     slope, ideal = (order.power_law(x)[0] for x in (e.degrees.ratio, pd.Series(k / k[::-1])))
     return Pattern(
-        abs(slope / ideal - 1) < 0.25, f"slope {slope:.2f} against a triangle's {ideal:.2f}"
+        abs(slope / ideal - 1) < 0.25, f"a slope of {slope:.2f} against a triangle's {ideal:.2f}"
     )
 
 

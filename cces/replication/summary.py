@@ -62,8 +62,10 @@ def _in_words(title: str, rows: pd.DataFrame, template: str) -> str:
     values = template.format(*(ours(row)[0] for _, row in rows.iterrows()))
     text = f"{title} {'fails' if rows.verdict.eq('differs').any() else 'passes'}: {values}."
     if moved := [x for x in ("rental price", "theta") if rows.changes.str.contains(x).any()]:
-        text += f" That changes with another {' and '.join(moved)}."
-    return text + " The allocation is impossible." * bool(rows.impossible.any())
+        text += f" Another choice of {' and '.join(moved)} can change this result."
+    return text + " It rests on a negative output, which is impossible." * bool(
+        rows.impossible.any()
+    )
 
 
 def ours(row: pd.Series) -> tuple[str, str]:
@@ -74,7 +76,8 @@ def ours(row: pd.Series) -> tuple[str, str]:
     if row.ours == round(row.ours):
         places = 0
     elif row.basis != "arithmetic":
-        places = min(places, 1 if abs(row.paper) > 12 else 3 if abs(row.paper) > 0.01 else 4)
+        most = 1 if abs(row.paper) > 12 else 3 if abs(row.paper) > 0.01 else 4
+        places = min(max(places, 1), most)
     band = "" if pd.isna(row.low) else f" ({row.low:z.{places}f} to {row.high:z.{places}f})"
     sign = "+" if round(row.difference, places) else ""
     return f"{row.ours:z.{places}f}{band}", f"{row.difference:{sign}z.{places}f}"

@@ -8,7 +8,7 @@ from cces.display import power_of_ten
 NOT_COMPUTABLE, GIVEN = "not computable on this data", "taken as given"
 #: The verdicts and their rules. The first rule that applies decides.
 RULES = {
-    "reproduced": "Ours rounds to the printed digits, or an identity holds to 1e-9. Arithmetic on "
+    "reproduced": "Ours rounds to the printed digits, or an identity holds to 10⁻⁹. Arithmetic on "
     "published numbers may use their rounding error.",
     "consistent": "The published number lies in our estimate's 95% interval, or in the band that "
     "holds 95% of our runs of 300 draws.",

@@ -20,11 +20,11 @@ def results(verdict, changes="", impossible=False):
 @pytest.mark.parametrize(
     ("first", "second", "verdict", "words"),
     [
-        (results(PASSES), results(PASSES), "holds", "A passes: this. B passes: this."),
+        (results(PASSES), results(PASSES), "holds", "A passes: the two have this. B passes"),
         (results(PASSES), results(ABSENT), "holds", "B gives no test. No such table."),
         (results(PASSES), results(FAILS), "fragile", "B fails"),
-        (results(PASSES, "half of theta"), results(PASSES), "fragile", "another theta"),
-        (results(FAILS, "a rental price"), results(FAILS), "fragile", "another rental price"),
+        (results(PASSES, "half of theta"), results(PASSES), "fragile", "choice of theta"),
+        (results(FAILS, "a rental price"), results(FAILS), "fragile", "choice of rental price"),
         (results(PASSES, impossible=True), results(PASSES), "fragile", "is impossible"),
         (results(FAILS), results(ABSENT), "does not hold", "A fails"),
         (results(ABSENT), results(ABSENT), "not tested", "A gives no test"),
@@ -34,6 +34,11 @@ def test_a_finding_never_takes_the_better_data_set(first, second, verdict, words
     for order in ({"A": first, "B": second}, {"B": second, "A": first}):
         assert summary.summarise(order).verdict["tfp"] == verdict
     assert words in summary.summarise({"A": first, "B": second}).evidence["tfp"]
+
+
+def test_a_fraction_is_not_rounded_to_the_papers_whole_number():
+    row = {"printed": "5", "paper": 5.0, "ours": 5.5, "difference": 0.5, "basis": "setting"}
+    assert summary.ours(pd.Series(row | {"low": None})) == ("5.5", "+0.5")
 
 
 def test_findings_on_a_users_tables():
