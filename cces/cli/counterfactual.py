@@ -22,6 +22,8 @@ from cces.errors import CalibrationError, CcesWarning, InputError
 HISTORY = 4
 #: The resamples behind a report's interval.
 DRAWS = 100
+#: The width of a printed paragraph.
+WIDTH = 78
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -126,10 +128,10 @@ def counterfactual(options: Namespace) -> None:
             sections = report.sections(top)
             write_report(folder, tables.title, sections, options.notes, heading=heading, lead=lead)
 
-    print(textwrap.fill(" ".join(report.answer()), 100))
-    print(f"\n{show(report.comparison())}\n\nChanges in %\n{show(report.movers(top), 2)}")
-    for paragraph in [*report.assumptions(), report.result.limits]:
-        print(f"\n{textwrap.fill(paragraph, 100)}")
+    print(textwrap.fill(" ".join(report.answer()), WIDTH))
+    print(f"\n{show(report.rounded())}\n\nChanges in %\n{show(report.movers(top), 2)}")
+    for paragraph in [*report.remarks(), *report.assumptions(), report.result.limits]:
+        print(f"\n{textwrap.fill(paragraph, WIDTH)}")
     if options.out:
         print(
             f"\nWrote {Path(options.out) / 'report.html'}, with summary.json, tables and figures."

@@ -21,6 +21,8 @@ from cces.plots.counterfactual import extremes, gains_and_losses
 TABLES = ("economy", "sectors", "imported", "shocks")
 FIGURES = ("output", "labor", "prices")
 CONSUMPTION = "Consumption, %"
+#: A factor with less than this share of value added is hardly in the table.
+SLIVER = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,9 @@ class Question:
             f"{shock_list.KINDS[kind]} of {label}"
             for kind, label, size in self.changes
         ]
-        return " and ".join(phrases) if len(phrases) <= 3 else f"{len(phrases)} shocks"
+        if len(phrases) > 3:
+            return f"{len(phrases)} shocks"
+        return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
 def _number(value: float) -> str:
@@ -113,7 +117,7 @@ class Report:
             low, high = self.band.table.loc[CONSUMPTION, ["low", "high"]]
             spread = (
                 f"The {self.band.level:.0%} interval for the change in consumption, from "
-                f"uncertainty about the elasticities, is {low:+z.3g}% to {high:+z.3g}%;"
+                f"uncertainty about the elasticities, is {low:+z.3g}% to {high:+z.3g}%. "
             )
         return [
             f"After {self.question}, real GDP in {economy.title} ({economy.states.label(1)}) "
@@ -123,7 +127,7 @@ class Report:
             f"Output does best in {economy.names[best]} ({output[best]:+z.2f}%) and worst in "
             f"{economy.names[worst]} ({output[worst]:+z.2f}%), and "
             f"{whole['Labour that changes sector, %']:.2f}% of labour changes sector.",
-            f"{spread or 'With other elasticities,'} consumption {' and '.join(others)}.",
+            f"{spread}With other elasticities in production, consumption {' and '.join(others)}.",
         ]
 
     def comparison(self) -> pd.DataFrame:
@@ -135,6 +139,34 @@ class Report:
         columns |= {name: rival.summary() if rival else None for name, rival in self.rivals.items()}
         return pd.DataFrame(columns, dtype=float)
 
+    def rounded(self) -> pd.DataFrame:
+        """`comparison` for reading: large sums of money lose their decimals."""
+        table = self.comparison()
+        shown = table.astype(object)
+        for label, row in table.iterrows():
+            if "%" not in str(label) and row.abs().min() >= 100:
+                shown.loc[label] = np.array([x if np.isnan(x) else round(x) for x in row], object)
+        return shown
+
+    def remarks(self) -> list[str]:
+        """Paragraphs on those numbers of `comparison` that could mislead."""
+        result, found = self.result, []
+        gain = result.equivalent_variation
+        if abs(result.first_order - gain) > abs(gain) / 2 and abs(result.consumption - 1) > 1e-5:
+            found.append(
+                "The first-order value is far from the equivalent variation, which is the answer. "
+                "It leaves out how much buyers change what they buy, and that matters if a shock "
+                "is large or if its gains and losses nearly cancel."
+            )
+        income = result.before.flows.loc[["capital", "labor"]].sum(axis=1)
+        for factor, name, price in (("capital", "Capital", "rental"), ("labor", "Labour", "wage")):
+            if 0 < (share := income[factor] / income.sum()) < SLIVER:
+                found.append(
+                    f"{name} earns only {share:.1%} of value added in this table, so the real "
+                    f"{price} means little. Check how value added is split between the two."
+                )
+        return found
+
     def movers(self, count: int) -> pd.DataFrame:
         """Changes in % in the sectors whose output does best and worst."""
         codes = extremes(self.result.sectors.output, count).index
@@ -143,18 +175,20 @@ class Report:
         shown = changes[["output", "labor", "price", "imports", "exports"]]
         return shown.rename(columns={"labor": "labour"}).rename(columns=str.capitalize)
 
+    def numeraire(self) -> str:
+        """A sentence on the unit in which prices are measured."""
+        before = self.result.before
+        unit = "foreign goods" if (before.exports + before.imports).any() else "consumption"
+        return f"Prices are relative to those of {unit}."
+
     def assumptions(self) -> list[str]:
         """Paragraphs on the table, the elasticities and the interval."""
         economy = self.economy
-        before = self.result.before
-        unit_of_prices = (
-            "foreign goods" if (before.exports + before.imports).any() else "consumption"
-        )
         return [
-            f"The answer is about this table of {economy.title}: {economy.states.label(1)}. "
+            f"The shocks are applied to the table for {economy.states.label(1)}. "
             f"{self.source} The household's elasticity of substitution is "
             f"{1 - self.question.lam:g}. The equivalent variation is the change in consumption, in "
-            f"{economy.unit} at the old prices. Prices are relative to those of {unit_of_prices}.",
+            f"{economy.unit} at the old prices. {self.numeraire()}",
             *([self.band.note] if self.band else []),
         ]
 
@@ -163,14 +197,14 @@ class Report:
         result, names, comparison = self.result, self.economy.names, self.comparison()
         percent = 100 * (result.sectors - 1)
         charts = {
-            "output": (percent.output, "Change in output, %", "output"),
-            "labor": (100 * result.labor_moves, "Change in labour, % of all labour", "labour"),
-            "prices": (percent.price, "Change in price, %", "price"),
+            "output": (percent.output, "Change in output, %", "output."),
+            "labor": (100 * result.labor_moves, "Change in labour, % of all labour", "labour."),
+            "prices": (percent.price, "Change in price, %", f"price. {self.numeraire()}"),
         }
         figures = {
             key: (
                 gains_and_losses(values, names, unit, count),
-                f"The sectors with the highest and the lowest change in {what}.",
+                f"The sectors with the highest and the lowest change in {what}",
             )
             for key, (values, unit, what) in charts.items()
         }
@@ -190,9 +224,12 @@ class Report:
                     "Real GDP measures what the country produces, and consumption what households "
                     "can buy. World prices and tariffs act mainly on the second. "
                     "Under Cobb-Douglas every elasticity in production is 1, and under Leontief 0. "
-                    f"The last two rows are in {self.economy.unit}."
+                    "The equivalent variation is the change in consumption, and its first-order "
+                    "value is the approximation for small shocks. "
+                    f"Both are in {self.economy.unit}.",
+                    *self.remarks(),
                 ],
-                [comparison],
+                [self.rounded()],
                 {"economy": comparison},
                 summary={name: getattr(result, name) for name in scalars + money},
             ),
@@ -200,7 +237,8 @@ class Report:
                 "The sectors whose output does best and worst",
                 [
                     "Changes are in %, and labour is measured by its pay. The file "
-                    "tables/sectors.csv has all sectors; every value in it was 1 before."
+                    "tables/sectors.csv has all sectors, with each value as a multiple of what "
+                    "it was before."
                 ],
                 [self.movers(count)],
                 files,

@@ -22,6 +22,8 @@ def gains_and_losses(values: pd.Series, names: pd.Series, unit: str, count: int 
     style.bars(axes, shown.to_frame(), [style.label(code, names, 40) for code in shown.index], unit)
     for bar, value in zip(axes.patches, shown, strict=True):
         bar.set_color(style.BLUE if value >= 0 else style.RED)
+    if len(shown) < len(values):  # mark where the other sectors are left out
+        axes.axhline(count - 0.5, color=style.GREY, lw=0.8, ls=":")
     return figure
 
 
@@ -45,7 +47,9 @@ def predicted_prices(predicted: pd.Series, actual: pd.Series, names: pd.Series) 
     """Actual against predicted changes in log price, with and without the largest fall."""
     figure, both = panels(2, 3.8)
     rest = predicted.drop(predicted.idxmin())
-    for axes, x, title in zip(both, (predicted, rest), ("All sectors", "The rest"), strict=True):
+    for axes, x, title in zip(
+        both, (predicted, rest), ("All sectors", "Without the largest fall"), strict=True
+    ):
         y = actual[x.index]
         axes.axline((0, 0), slope=1, color=style.GREY, lw=0.8, label="actual = predicted")
         axes.scatter(x, y, 16, lw=0, alpha=0.8)
@@ -54,7 +58,7 @@ def predicted_prices(predicted: pd.Series, actual: pd.Series, names: pd.Series) 
             text, place = style.label(code, names), (x[code], y[code])
             options = {"textcoords": "offset points", "ha": side, "va": "center", "size": 9}
             axes.annotate(text, place, (offset, 0), **options)
-        axes.set(title=title, xlabel="Predicted change, log points")
-    both[0].set(ylabel="Actual change in price, log points")
+        axes.set(title=title, xlabel="Predicted change, log percent")
+    both[0].set(ylabel="Actual change in price, log percent")
     both[0].legend(loc="upper left")
     return figure

@@ -23,7 +23,8 @@ def input_elasticities(tables: Mapping[str, pd.DataFrame] | pd.DataFrame) -> Plo
         axes.hlines(places, rows.low, rows.high, color=style.SKY, lw=2)
         area = 6 + 200 * np.sqrt(rows.cost_share)
         axes.scatter(rows.elasticity, places, area, style.BLUE, lw=0, zorder=3)
-        names = [style.label(code, table["name"], 60 // len(titled)) for code in rows.index]
+        named = table["name"].replace({"capital": "Capital"})
+        names = [style.label(code, named, 76 // len(titled)) for code in rows.index]
         axes.set_yticks(places, names, fontsize=8)
         axes.set(title=title, xlabel="Elasticity", ylim=(len(rows) - 0.3, -0.7))
         axes.tick_params("x", top=True, labeltop=True)

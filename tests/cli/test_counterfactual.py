@@ -70,16 +70,30 @@ def test_the_history_is_used_up_to_the_date_and_gives_an_interval(ask, series):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ([], ": 2006. Elasticities are calibrated by the method regularized on 7 tables"),
-        (["--dates", "2000", "2003", "2006"], ": the mean of 2003 and 2006."),
+        ([], "for 2006. Elasticities are calibrated by the method regularized on 7 tables"),
+        (["--dates", "2000", "2003", "2006"], "for the mean of 2003 and 2006."),
         (["--dates", "2002"], "regularized on 2 tables, 2001 to 2002"),
         (["--dates", "2000"], "the method nested"),
         (["--materials", "0.1"], "0.1 among goods"),
-        (["--method", "concave", "--dates", "2004"], ": 2004."),
+        (["--method", "concave", "--dates", "2004"], "for 2004."),
     ],
 )
 def test_the_output_says_which_table_and_method(ask, series, options, words):
     assert words in ask("series", *GAIN, *options)[1]
+
+
+def test_a_first_order_value_far_from_the_answer_is_remarked_on(ask):
+    assert "is far from" in ask("mine", "--tariff", "all=200%")[1]
+    assert "is far from" not in ask("mine", "--tariff", "all=1%")[1]
+
+
+@pytest.mark.parametrize("capital", [20, 200])
+def test_a_factor_that_earns_almost_nothing_is_remarked_on(ask, capital):
+    flows = [[0, 0], [0, 0], [100 * capital] * 2, [100 * (1000 - capital)] * 2]
+    one_table(flows, [[100_000], [100_000]], ["a", "b"]).save("thin")
+    out = ask("thin", "--productivity", "all=+1%")[1]
+    assert ("Capital earns only 2.0% of value added" in out) == (capital == 20)
+    assert "Equivalent variation 2,000 2,000 2,000" in out
 
 
 def test_a_rival_without_an_equilibrium_does_not_stop_the_answer(ask):
