@@ -38,7 +38,7 @@ class Table:
 
     @property
     def imported(self) -> list[str]:
-        """The goods that are only imported: inputs with a price, but no cost function."""
+        """The goods that are only imported. They have a price, but no cost function."""
         return list(self.flows.index[self.flows.shape[1] : -2])
 
     @property

@@ -72,7 +72,7 @@ class Counterfactual:
 
     @property
     def first_order(self) -> float:
-        """The equivalent variation to first order: the sum of `first_order_terms`."""
+        """The equivalent variation to first order, which is the sum of `first_order_terms`."""
         return float(self.first_order_terms.sum())
 
     @property

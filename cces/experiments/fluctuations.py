@@ -157,6 +157,8 @@ def simulate(
 ) -> Simulation:
     """Give the simple, Cobb-Douglas, Leontief and CCES economies the same random shocks.
 
+    Draws without an equilibrium are kept, marked in ``status`` and counted in a warning.
+
     Parameters
     ----------
     economy
@@ -175,8 +177,6 @@ def simulate(
         Show a progress bar. By default, only for a long run in a terminal.
     max_sweeps
         The solver's limit for one draw.
-
-    Draws without an equilibrium are kept, marked in ``status`` and counted in a warning.
     """
     size, n = shock_size(volatility, horizon), len(economy.sectors)
     rng = np.random.default_rng(arguments.whole(seed, "seed", 0))

@@ -1,4 +1,4 @@
-"""Figures. Each function returns a matplotlib figure and leaves pyplot's state alone."""
+"""Each function returns a matplotlib figure and leaves pyplot's state alone."""
 
 from cces.plots.counterfactual import gains_and_losses, predicted_prices, responses
 from cces.plots.evaluation import backtest, horizons, ledger, table_1

@@ -10,7 +10,7 @@ import invented_agencies as invented
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from cces.data import from_frames, load
@@ -182,6 +182,8 @@ def loads_or_refuses(path):
         st.tuples(st.integers(0, 7), PLACES, PLACES, st.sampled_from(JUNK)), min_size=1, max_size=4
     ),
 )
+@example(invented.european_tsv(), [(3, 0, 1, ""), (0, 0, 2, "")])  # no sector is left
+@example(invented.oecd_long(), [(4, 0, 7, "")])  # two columns of values
 def test_damaged_cells_give_tables_or_a_table_error(rows, edits):
     for kind, i, j, junk in edits:
         width = max(map(len, rows))

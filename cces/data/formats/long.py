@@ -166,7 +166,7 @@ def find_long(sheet: Sheet) -> Long | None:
 def _records(sheet: Sheet, top: int) -> pd.DataFrame | None:
     """The lines below `top`, by their numbers, with the fields ``value`` and `DATE`."""
     header = [text(x) for x in sheet.rows[top]]
-    values = [x for x in header if reads_as("value", x)]
+    values = [x for x in dict.fromkeys(header) if reads_as("value", x)]
     years = [x for x in header if x and year_in(x) == x]
     kept = [
         i
