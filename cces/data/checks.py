@@ -56,7 +56,7 @@ def excess(
     rounding = 4 * step * np.sqrt((2 * len(costs) + 3) / 12)
     allowed = TOLERANCE * np.abs(costs) if allowed is None else allowed
     allowed = np.maximum(allowed, max(rounding, 1e-12 * np.abs(costs).max(initial=0.0)))
-    return np.divide(np.abs(sales - costs), allowed, out=np.zeros_like(costs), where=allowed > 0)
+    return np.divide(np.abs(sales - costs), allowed, out=np.zeros(len(costs)), where=allowed > 0)
 
 
 def require_balance(table: Table, where: str, tolerance: float = TOLERANCE) -> None:

@@ -23,7 +23,8 @@ def srop_split(table: pd.DataFrame, names: pd.Series, top: int = 10, by: str = "
     figure, axes = panels(height=1.4 + 0.27 * len(shown))
     rows, above, below = np.arange(len(shown)), np.zeros(len(shown)), np.zeros(len(shown))
     for part, (text, colour) in PARTS.items():
-        values = shown[part].to_numpy()
+        if not (values := shown[part].to_numpy()).any():
+            continue
         axes.barh(rows, values, 0.7, np.where(values < 0, below, above), color=colour, label=text)
         above, below = above + values.clip(min=0), below + values.clip(max=0)
     axes.scatter(shown.srop, rows, 14, style.BLACK, zorder=3, label="SROP")
