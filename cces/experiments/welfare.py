@@ -1,6 +1,7 @@
 """The social benefit and cost of a change in productivity."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -172,19 +173,22 @@ class Welfare:
             found.append(Assessment(benefit, labor - labor_0, budget, investment, index, output))
         return found
 
-    def _after(self, economy: Economy, shock: Floats) -> Assessment:
-        return self._assess(economy, economy.solve_cases(shock[:, None], False))[0]
-
     @cached_property
     def _tamed(self) -> Economy:
         return extremes.tamed(self.economy)
 
-    def _ordinary(self, shock: Floats) -> Assessment | None:
-        """The assessment without extreme nests, if there are any and it has an equilibrium."""
+    def _ordinary(self, shocks: Floats) -> Sequence[Assessment | None]:
+        """Each column's assessment without extreme nests, if there are any and it has one."""
+        if self._tamed is self.economy or not shocks.size:
+            return [None] * shocks.shape[1]
         try:
-            return None if self._tamed is self.economy else self._after(self._tamed, shock)
+            return self._assess(self._tamed, self._tamed.solve_cases(shocks, False))
         except EquilibriumError:
-            return None
+            return (
+                [None]
+                if shocks.shape[1] == 1
+                else [self._ordinary(x[:, None])[0] for x in shocks.T]
+            )
 
     def assess(self, log_productivity: Labelled, *, warn: bool = True) -> Assessment:
         """Benefit and cost against the model's zero-shock state.
@@ -195,7 +199,7 @@ class Welfare:
         shock = arguments.log_productivities(
             log_productivity, self.economy.names, self.economy.imported
         )
-        found = self._after(self.economy, shock)
+        found = self._assess(self.economy, self.economy.solve_cases(shock[:, None], False))[0]
         for doubt in self.doubts(shock, found) if warn else ():
             warnings.warn(doubt, CcesWarning, stacklevel=2)
         return found
@@ -208,7 +212,7 @@ class Welfare:
                 "The allocation is impossible: gross output is negative in "
                 f"{self._listed(found.impossible)}. {WHY_IMPOSSIBLE} Try a smaller shock."
             )
-        if (ordinary := self._ordinary(shock)) and (
+        if (ordinary := self._ordinary(shock[:, None])[0]) and (
             extremes.differs(found.net, ordinary.net, 1e-9 * budget)
             or extremes.differs(found.benefit, ordinary.benefit, SLIGHT_CONSUMPTION * budget)
         ):
@@ -264,9 +268,9 @@ class Welfare:
         srop = pd.Series([case.net / theta for case in cases], self.economy.sectors)
         households, first_order = self._reaching_households(), self.first_order_srop()
         extreme = np.array(extremes.differs(srop, first_order, SLIGHT_SROP))
-        shocks = standard_shocks(self.economy, theta).to_numpy()
-        for j in np.flatnonzero(extreme):  # much curvature need not be that of extreme nests
-            plain = self._ordinary(shocks * (np.arange(len(shocks)) == j))
+        suspects = np.flatnonzero(extreme)  # much curvature need not be that of extreme nests
+        shocks = np.diag(standard_shocks(self.economy, theta))[:, suspects]
+        for j, plain in zip(suspects, self._ordinary(shocks), strict=True):
             extreme[j] = plain is not None and extremes.differs(srop.iloc[j], plain.net / theta, 0)
         columns = {
             "srop": srop,
