@@ -117,7 +117,9 @@ def solve(problem: Problem, tolerance: float = TOLERANCE, max_sweeps: int = MAX_
 def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: int) -> None:
     """Newton's method without a factorisation, retiring each case once it settles or stalls."""
     cases = np.arange(len(out.solved))
-    _, first_step, _ = _fast_step(problem, out.log_prices, cases, tolerance, rough=True)
+    # A shock to a few sectors bends their buyers' mild nests, which a rough sweep would miss.
+    rough = bool((problem.log_productivity != 0).mean() > 0.5)
+    _, first_step, _ = _fast_step(problem, out.log_prices, cases, tolerance, rough)
     x, stalls = out.log_prices + np.clip(first_step, -1.0, 1.0), np.zeros(len(cases), int)
     out.sweeps[:] = 1
     # A last step errs by under gamma times its square, and by single precision's share of itself.

@@ -11,8 +11,8 @@ from cces.economy.model import Economy
 from cces.economy.propagation import propagate
 
 #: The last correction that the iteration aims for, and the largest that it accepts, as shares of
-#: total output. The error that remains is far smaller than the last correction.
-AIM, ACCEPTED = 1e-13, 1e-11
+#: total output. After a small shock each correction is some ten thousand times below the last.
+AIM, ACCEPTED = 1e-11, 2e-9
 
 
 def _input_prices(economy: Economy, log_prices: Floats) -> Floats:
