@@ -25,8 +25,9 @@ def seconds(action, repeats=5):
 def against_the_baselines(economy):
     """The sides take turns, so that a machine whose speed drifts treats them alike."""
     run = cces.simulate(economy, models=["cces"])
+    solved = run.status.cces == "solved"  # plain feedback would never end on the others
     ours, theirs = [], {PlainFeedback(economy): [], TunedFeedback(economy): []}
-    for part in np.split(run.log_productivity.to_numpy(), 15):
+    for part in np.array_split(run.log_productivity[solved].to_numpy(), 15):
         ours.append(seconds(lambda: cces.simulate(economy, models=["cces"]), 1))
         for baseline, results in theirs.items():
             for shock in part:
@@ -34,10 +35,12 @@ def against_the_baselines(economy):
                 log_prices, sweeps = baseline.solve(shock, equilibrium.TOLERANCE)
                 results.append((time.perf_counter() - start, sweeps, -log_prices.mean()))
     own = statistics.median(ours)
-    print(f"300 draws: {own:.2f} s, {run.sweeps.cces.mean():.1f} sweeps a draw")
+    print(
+        f"300 draws: {own:.2f} s, {run.sweeps.cces.mean():.1f} sweeps a draw, {solved.sum()} solved"
+    )
     for baseline, results in theirs.items():
         times, sweeps, growth = np.transpose(results)
-        gap = np.abs(growth - run.growth.cces).max()
+        gap = np.abs(growth - run.growth.cces[solved]).max()
         assert gap < 1e-12
         print(
             f"{type(baseline).__name__}: {times.sum():.0f} s, {sweeps.mean():.1f} sweeps a draw, "
