@@ -239,6 +239,8 @@ class Analysis:
             f"{srop.median():z.2f} times that in the median sector. To first order the return is "
             f"highest in {names[best]}, at {table.first_order[best]:z,.2f}."
         )
+        if table.households[best] > 1:
+            s.finding += " That figure is inflated, since the model prices imports as home output."
         mark = " (an impossible allocation)" * bool(together.impossible)
         s.text.append(
             f"The social return on productivity, SROP, is {srop.median():z.3f} in the median "
