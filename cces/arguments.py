@@ -33,6 +33,11 @@ def describe(codes: Iterable[str], names: pd.Series) -> list[str]:
     return [code if names.get(code, code) == code else f"{code} ({names[code]})" for code in codes]
 
 
+def named(codes: Iterable[str], names: pd.Series) -> str:
+    """The first few sectors, each with its name, for a message."""
+    return some(describe(codes, names))
+
+
 def find_sector(text: str, names: pd.Series, what: str | None = None) -> str:
     """The code of the sector that `text` gives by code or name, in any letter case.
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cces import plots
-from cces.arguments import describe, some
+from cces.arguments import named
 from cces.cli.report import Section
 from cces.data.tables import Tables
 from cces.display import model_name
@@ -257,7 +257,7 @@ class Analysis:
             (table.index[table.extreme], "Extreme nests drive the SROP of"),
         ]:
             if len(codes):
-                message = f"{doubt} {some(describe(codes, names))}. Try a smaller --theta."
+                message = f"{doubt} {named(codes, names)}. Try a smaller --theta."
                 warnings.warn(message, CcesWarning, stacklevel=1)
         s.files["srop"] = self._named(table)
         s.figures["srop"] = plots.srop(self.economy, srop), "The social return on productivity."

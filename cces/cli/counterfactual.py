@@ -8,18 +8,16 @@ from pathlib import Path
 
 from cces import arguments
 from cces.cli import shock_list
-from cces.cli.options import load_tables, reading_arguments
+from cces.cli.options import chosen_dates, load_tables, reading_arguments
 from cces.data.formats.write import write_folder
 from cces.data.tables import Tables
 from cces.display import show
-from cces.economy.calibration import METHODS, calibrate
+from cces.economy.calibration import FEWEST_TO_LEARN, METHODS, calibrate
 from cces.economy.model import Economy
 from cces.economy.nested import nested
 from cces.economy.states import check_dates
 from cces.errors import CalibrationError, CcesWarning, InputError
 
-#: From this many dates on, ``regularized`` learns from their whole history.
-HISTORY = 4
 #: The resamples behind a report's interval.
 DRAWS = 100
 #: The width of a printed paragraph.
@@ -71,7 +69,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def _economy(tables: Tables, options: Namespace) -> tuple[Economy, str]:
     """The economy that the options ask for, and a sentence on where its elasticities are from."""
-    asked = [date for text in options.dates or [] for date in text.split(",") if date]
+    asked = chosen_dates(options)
     dates = check_dates(tables, asked or tables.dates, least=1)
     given = {k: x for k in ("materials", "factors") if (x := getattr(options, k)) is not None}
     if given and options.method not in (None, "nested"):
@@ -80,7 +78,7 @@ def _economy(tables: Tables, options: Namespace) -> tuple[Economy, str]:
         )
     if len(asked) == 1:  # learn from the past, in such a way that this table stays the reference
         dates = tables.dates[: tables.dates.index(dates[0]) + 1]
-        long = len(dates) >= HISTORY and options.method in (None, "regularized")
+        long = len(dates) >= FEWEST_TO_LEARN and options.method in (None, "regularized")
         dates = dates if long else dates[-2:]
 
     estimable = tables.has_prices and len(dates) > 1

@@ -47,18 +47,17 @@ def reading_arguments(parser: ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="decimal mark, if ambiguous: . or ,")
 
 
-def data_arguments(parser: ArgumentParser, method: str | None = "restoring") -> None:
-    """Which tables, how to read them, and how to calibrate. `method` is the default."""
+def data_arguments(parser: ArgumentParser) -> None:
+    """Which tables, how to read them, and how to calibrate."""
     reading_arguments(parser)
     add = parser.add_argument
     add("--dates", nargs="+", metavar="DATE", help="two dates, or three to average in pairs")
-    default = f"default: {method}; " if method else ""
     add(
         "--method",
         choices=METHODS,
-        default=method,
+        default="restoring",
         metavar="METHOD",
-        help=f"{', '.join(METHODS)} ({default}the paper's is restoring)",
+        help=f"{', '.join(METHODS)} (default: restoring, the paper's)",
     )
 
 
@@ -76,8 +75,13 @@ def load_tables(options: Namespace) -> Tables:
     return data.load(options.data, chain=getattr(options, "chain", False), **chosen)
 
 
+def chosen_dates(options: Namespace) -> list[str]:
+    """The dates of ``--dates``, which spaces or commas may separate."""
+    return [date for text in options.dates or [] for date in text.split(",") if date]
+
+
 def calibrated(tables: Tables, options: Namespace) -> Economy:
-    dates = options.dates and [date for text in options.dates for date in text.split(",") if date]
+    dates = options.dates and chosen_dates(options)
     return calibrate(tables, dates, options.method)
 
 

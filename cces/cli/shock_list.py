@@ -158,9 +158,7 @@ def resolve(changes: list[Change], kind: str, tables: Tables) -> tuple[pd.Series
     for change in (change for change in changes if change.kind == kind):
         labels, description = _labels(change.label, names, tables.classes)
         if twice := [label for label in labels if label in sizes]:
-            raise InputError(
-                f"{arguments.some(arguments.describe(twice, names))} is shocked twice."
-            )
+            raise InputError(f"{arguments.named(twice, names)} is shocked twice.")
         sizes |= dict.fromkeys(labels, change.size)
         described.append(change._replace(label=description))
     return pd.Series(

@@ -243,7 +243,7 @@ class Economy:
                 residual=residual,
             )
         moves = [
-            f"prices {move} in {arguments.some(arguments.describe(group, self.names))}"
+            f"prices {move} in {arguments.named(group, self.names)}"
             for move, group in (("rise without bound", rising), ("fall to zero", falling))
             if group
         ]

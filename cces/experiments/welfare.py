@@ -210,7 +210,8 @@ class Welfare:
         if found.impossible:
             doubts.append(
                 "The allocation is impossible: gross output is negative in "
-                f"{self._listed(found.impossible)}. {WHY_IMPOSSIBLE} Try a smaller shock."
+                f"{arguments.named(found.impossible, self.economy.names)}. {WHY_IMPOSSIBLE} "
+                "Try a smaller shock."
             )
         if (ordinary := self._ordinary(shock[:, None])[0]) and (
             extremes.differs(found.net, ordinary.net, 1e-9 * budget)
@@ -223,9 +224,6 @@ class Welfare:
                 f"{ordinary.net:z,.6g}. {extremes.REMEDY}"
             )
         return doubts
-
-    def _listed(self, codes: list[str]) -> str:
-        return arguments.some(arguments.describe(codes, self.economy.names))
 
     @property
     def multiplier(self) -> float:
@@ -291,19 +289,19 @@ class Welfare:
         names the sectors that `srop_table` marks.
         """
         table, negative = self._srop_table(standard_theta(self.economy, theta), progress)
+        named = partial(arguments.named, names=self.economy.names)
         advice = "Try a smaller theta or first_order_srop; srop_table marks every such value."
         if negative:
             warnings.warn(
-                f"The SROP of {self._listed(list(table.index[table.impossible]))} rests on an "
-                f"impossible allocation: gross output is negative in {self._listed(negative)}. "
+                f"The SROP of {named(table.index[table.impossible])} rests on an "
+                f"impossible allocation: gross output is negative in {named(negative)}. "
                 f"{WHY_IMPOSSIBLE} {advice}",
                 CcesWarning,
                 stacklevel=2,
             )
         if table.extreme.any():
             warnings.warn(
-                f"Extreme nests drive the SROP of {self._listed(list(table.index[table.extreme]))}."
-                f" {advice}",
+                f"Extreme nests drive the SROP of {named(table.index[table.extreme])}. {advice}",
                 CcesWarning,
                 stacklevel=2,
             )

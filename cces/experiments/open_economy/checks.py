@@ -1,12 +1,12 @@
 """What can be wrong with a counterfactual, in errors and warnings that name the sectors."""
 
 import warnings
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from cces import arguments
+from cces.arguments import named
 from cces.arrays import Floats, Ints
 from cces.economy.model import Economy
 from cces.errors import CcesWarning, EquilibriumError, InputError
@@ -14,12 +14,8 @@ from cces.experiments.open_economy.markets import Markets, Shock
 from cces.experiments.open_economy.solver import Point
 
 
-def _named(codes: Iterable[str], names: pd.Series) -> str:
-    return arguments.some(arguments.describe(codes, names))
-
-
 def _largest(values: Floats, names: pd.Series) -> str:
-    return _named(pd.Series(values, names.index).loc[values > 0].nlargest(3).index, names)
+    return named(pd.Series(values, names.index).loc[values > 0].nlargest(3).index, names)
 
 
 def _warn(notice: str) -> None:
@@ -76,7 +72,7 @@ def without_prices(runaway: Ints, names: pd.Series) -> EquilibriumError:
         )
     rising, falling = (tuple(names.index[runaway == sign]) for sign in (1, -1))
     return EquilibriumError(
-        f"No equilibrium exists, because prices run away in {_named(rising + falling, names)}. "
+        f"No equilibrium exists, because prices run away in {named(rising + falling, names)}. "
         "Try a smaller change in productivity, or milder elasticities.",
         rising=rising,
         falling=falling,
@@ -118,10 +114,10 @@ def require_possible(end: Point, goods: pd.Series) -> None:
     if negative:
         raise EquilibriumError(
             "No equilibrium: to clear the markets, output would be negative in "
-            f"{_named(negative, goods)}. {fixed} Try a smaller shock, or merge these sectors with "
+            f"{named(negative, goods)}. {fixed} Try a smaller shock, or merge these sectors with "
             "others.",
             reason="negative",
             falling=negative,
         )
     if len(returned := goods.index[(found.imports < 0) & (end.markets.imports > 0)]):
-        _warn(f"Imports of {_named(returned, goods)} turn negative. {fixed}")
+        _warn(f"Imports of {named(returned, goods)} turn negative. {fixed}")
