@@ -6,6 +6,10 @@ ifneq ($(wildcard ../shared/data),)
 export CCES_DATA ?= $(abspath ../shared/data)
 endif
 
+# Installing compiles nothing, since most modules are never imported. Python must then be free to
+# keep the bytecode of the others, or every kernel and command spends ten seconds compiling them.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: book html refresh test lint installed benchmark data japan install clean
 
 book: install  ## Execute the chapters, then build _build/html
@@ -49,6 +53,7 @@ install: $(VENV)/.installed
 $(VENV)/.installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --no-compile -e ".[book,test,pymrio,dask]"
+	$(BIN)/python -c "import cces.public, matplotlib.pyplot, linearmodels"
 	touch $@
 
 clean:

@@ -1,6 +1,6 @@
 """Try the package as users install it: a wheel, with no extras, in an empty environment.
 
-newest  the newest dependencies: the README, the template, and the data and command tests
+newest  the newest dependencies: the README, the template, and the tests that read users' files
 lowest  the lowest that pyproject.toml allows: the README's Python, the template, and a few tests
 
 The extras bring packages such as pyarrow, which change how pandas behaves, and a checkout holds
@@ -17,12 +17,25 @@ import sys
 import tempfile
 import tomllib
 import venv
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TEST_TOOLS = ["pytest", "hypothesis"]
+#: `make test` runs every test. Those that run again here handle text, which pandas stores in
+#: another way without pyarrow. Tests of size limits and of the data sets' figures are left out.
 TESTS = {
-    "newest": ["tests/data", "tests/cli", "tests/test_old_paths.py"],
+    "newest": [
+        "tests/data",
+        "--ignore=tests/data/formats/test_budget.py",
+        "--ignore=tests/data/test_layout.py",
+        "--ignore=tests/data/sources/test_japan.py",
+        "--ignore=tests/data/sources/test_klems.py",
+        "tests/cli",
+        "--ignore=tests/cli/test_commands.py",
+        "--ignore=tests/cli/test_counterfactual.py",
+        "tests/test_old_paths.py",
+    ],
     "lowest": [
         "tests/data/formats/test_agencies.py",
         "tests/test_old_paths.py",
@@ -36,7 +49,9 @@ ROUND_TRIP = [
     "cces convert mine table.xlsx",
     "cces convert table.xlsx again",
 ]
-SHORT_RUN = "cces counterfactual mine --tariff all=10% --draws 4 --out tariff"
+SHORT_RUN = "cces counterfactual mine --tariff all=10% --out tariff"
+#: Added to each counterfactual, since a few resamples run all the code that a hundred do.
+FEW_DRAWS = ["--draws", "4"]
 SAME_TABLES = """
 import cces, sys
 assert cces.__file__.startswith(sys.prefix), f"{cces.__file__} is not the installed copy"
@@ -60,7 +75,12 @@ def build_wheel(source: Path, folder: Path) -> Path:
     leftovers = shutil.ignore_patterns(".*", "_build", "build", "*.egg-info", "__pycache__")
     shutil.copytree(source, folder / "source", ignore=leftovers)
     run([sys.executable, "-m", "pip", "wheel", "--no-deps", "./source"], folder)
-    return next(folder.glob("cces-*.whl"))
+    wheel, clean = next(folder.glob("cces-*.whl")), folder / "source"
+    files = {x.relative_to(clean).as_posix() for x in (clean / "cces").rglob("*") if x.is_file()}
+    with zipfile.ZipFile(wheel) as archive:
+        if missing := sorted(files - set(archive.namelist())):
+            sys.exit(f"The wheel lacks {', '.join(missing)}. See package-data in pyproject.toml.")
+    return wheel
 
 
 def lowest_versions(source: Path) -> list[str]:
@@ -84,7 +104,8 @@ def try_wheel(wheel: Path, source: Path, versions: str, folder: Path) -> None:
     run([python, "readme.py"], folder)
     commands = re.findall(r"^cces .*", readme, re.M) if versions == "newest" else [SHORT_RUN]
     for line in [*ROUND_TRIP, *commands]:
-        run([tools / "cces", *shlex.split(line, comments=True)[1:]], folder)
+        words = shlex.split(line, comments=True)[1:]
+        run([tools / "cces", *words, *(FEW_DRAWS if words[0] == "counterfactual" else [])], folder)
     run([python, "same_tables.py"], folder)
 
     run([*install, *TEST_TOOLS], folder)
@@ -102,6 +123,7 @@ def main() -> None:
     parser.add_argument("--source", type=Path, default=ROOT, help="another checkout to try")
     options = parser.parse_args()
     os.environ.pop("PYTHONPATH", None)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command compiles pandas again
     os.environ.update(CCES_OFFLINE="1", OPENBLAS_NUM_THREADS="1", PYTHONIOENCODING="utf-8")
     with tempfile.TemporaryDirectory() as name:
         wheel = build_wheel(options.source, Path(name))
