@@ -114,6 +114,16 @@ def solve(problem: Problem, tolerance: float = TOLERANCE, max_sweeps: int = MAX_
     return solution
 
 
+def productivity_limits(cascades: Cascades) -> Floats:
+    """The lowest and the highest log productivity at which each sector can break even, as columns.
+
+    Below the first, it costs more than its price even if all but its own good are free. Above the
+    second, it costs less even if they are prohibitive. This is `_runs_away` for a group of one.
+    """
+    sign = np.array([-1.0, 1.0])
+    return cascades.own_log_cost(sign * 2 * LOG_PRICE_LIMIT) + sign * NEAR
+
+
 def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: int) -> None:
     """Newton's method without a factorisation, retiring each case once it settles or stalls."""
     cases = np.arange(len(out.solved))

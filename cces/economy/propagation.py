@@ -26,23 +26,25 @@ def propagate(
     `primary` counts the inputs that no sector makes.
     """
     x: Floats = inverse @ impulse
-    steps, targets = np.empty((2, x.shape[1], MOST_ROUNDS + 1, len(x)))  # cases, rounds, sectors
-    steps[:, 0] = targets[:, 0] = x.T
+    # How the step and its target changed in each round: cases by rounds by sectors.
+    steps, targets = np.empty((2, x.shape[1], MOST_ROUNDS, len(x)))
+    last_step = last_target = x
     factors = np.zeros((primary, x.shape[1]))
-    for k in range(1, MOST_ROUNDS + 1):
+    for k in range(MOST_ROUNDS):
         step = inverse @ (slope(np.vstack([x, factors])) + impulse - x)
-        steps[:, k], targets[:, k] = step.T, (x + step).T
-        x, before = _anderson(steps[:, : k + 1], targets[:, : k + 1]).T.copy(), x
+        target = x + step
+        steps[:, k], targets[:, k] = (step - last_step).T, (target - last_target).T
+        x, before = target - _anderson(steps[:, : k + 1], targets[:, : k + 1], step), x
+        last_step, last_target = step, target
         moved = np.maximum(size(step), size(x - before))
         if (moved <= accuracy).mean() >= 0.9:
             break
     return x, moved
 
 
-def _anderson(steps: Floats, targets: Floats) -> Floats:
-    """Anderson's acceleration: mix `targets` with the weights that nearly cancel `steps`."""
-    changes = np.diff(steps, axis=1)
-    normal = changes @ changes.mT
+def _anderson(steps: Floats, targets: Floats, step: Floats) -> Floats:
+    """Anderson's acceleration: mix the changes in `targets` as those in `steps` mix to `step`."""
+    normal = steps @ steps.mT
     ridge = np.eye(normal.shape[1]) * (1e-10 * normal + 1e-150)
-    weights = np.linalg.solve(normal + ridge, changes @ steps[:, -1:].mT)
-    return targets[:, -1] - (weights.mT @ np.diff(targets, axis=1))[:, 0]
+    weights = np.linalg.solve(normal + ridge, steps @ step.T.copy()[:, :, None])
+    return (weights.mT @ targets)[:, 0].T

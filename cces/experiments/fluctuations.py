@@ -42,7 +42,8 @@ class Simulation:
     status
         ``"solved"``, ``"no equilibrium"`` or ``"out of iterations"``, draws by models.
     sweeps
-        The solver's passes over the nests, draws by models.
+        The solver's passes over the nests, draws by models. A draw has none if one sector's shock
+        rules out an equilibrium by itself.
     shock_size
         The standard deviation of one sector's shock.
     """
@@ -191,7 +192,8 @@ def simulate(
     nonlinear = {"leontief": economy.leontief.cascades, "cces": economy.cascades}
     nonlinear = {model: cascades for model, cascades in nonlinear.items() if model in wanted}
     limit = arguments.whole(max_sweeps, "max_sweeps")
-    kernel = partial(_solve_block, list(nonlinear.values()), economy.inverse, limit)
+    bounded = [(x, equilibrium.productivity_limits(x)) for x in nonlinear.values()]
+    kernel = partial(_solve_block, bounded, economy.inverse, limit)
     blocks = map_blocks(kernel, shocks.T, "draws", executor, progress)
     columns = ["simple", "cobb_douglas", *nonlinear]
     growth, status, sweeps = (
@@ -205,16 +207,24 @@ def simulate(
 
 
 def _solve_block(
-    nonlinear: list[Cascades], inverse: Floats, max_sweeps: int, shocks: Floats
+    nonlinear: list[tuple[Cascades, Floats]], inverse: Floats, max_sweeps: int, shocks: Floats
 ) -> tuple[Floats, Ints, Ints]:
-    """Growth, status codes and sweeps, draws by models."""
-    growth = np.empty((shocks.shape[1], 2 + len(nonlinear)))
+    """Growth, status codes and sweeps, draws by models.
+
+    Each nonlinear model comes with its `productivity_limits`. A draw beyond them has no
+    equilibrium, and is kept from the solver, which would take long to find that out.
+    """
+    growth = np.full((shocks.shape[1], 2 + len(nonlinear)), np.nan)
     status, sweeps = np.zeros(growth.shape, int), np.zeros(growth.shape, int)
     growth[:, 0], growth[:, 1] = shocks.mean(axis=0), inverse.mean(axis=0) @ shocks
-    for k, cascades in enumerate(nonlinear, start=2):
-        problem = equilibrium.Problem.at_reference(cascades, inverse, shocks)
+    for k, (cascades, limits) in enumerate(nonlinear, start=2):
+        within = ((limits[:, :1] <= shocks) & (shocks <= limits[:, 1:])).all(axis=0)
+        status[~within, k] = STATUSES.index("no equilibrium")
+        if not within.any():
+            continue
+        problem = equilibrium.Problem.at_reference(cascades, inverse, shocks.compress(within, 1))
         found = equilibrium.solve(problem, max_sweeps=max_sweeps)
-        growth[:, k] = np.where(found.solved, -found.log_prices.mean(axis=0), np.nan)
-        status[:, k] = np.select([found.solved, found.runaway.any(axis=0)], [0, 1], 2)
-        sweeps[:, k] = found.sweeps
+        growth[within, k] = np.where(found.solved, -found.log_prices.mean(axis=0), np.nan)
+        status[within, k] = np.select([found.solved, found.runaway.any(axis=0)], [0, 1], 2)
+        sweeps[within, k] = found.sweeps
     return growth, status, sweeps

@@ -6,8 +6,9 @@ vectors at once. Price arrays are inputs by cases.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -77,6 +78,16 @@ class Layout:
         result[self.ranked] = compound
 
 
+class _Layer(NamedTuple):
+    """The parameters of the nests at one depth, as a sweep needs them."""
+
+    swap: Ints  #: the nests whose input and compound change places, because alpha is near 1
+    alpha: Floats
+    gamma: Floats
+    sharp: Bools  #: the nests that are far from Cobb-Douglas
+    safe_gap: float  #: no smaller price gap makes an exponential overflow
+
+
 @dataclass(frozen=True, eq=False)
 class Cascades:
     """Every sector's unit cost function: a layout, and two parameters a nest."""
@@ -86,14 +97,19 @@ class Cascades:
     gamma: Floats
 
     @cached_property
-    def _kernel(self) -> list[tuple[Ints, Floats, Floats, Bools]]:
-        """By layer: nests whose input and compound change places, alpha, gamma, sharp nests."""
+    def _layers(self) -> list[_Layer]:
         swap = self.log_odds > 2.0
         alpha = expit(np.where(swap, -self.log_odds, self.log_odds))[:, None]
         gamma = nest.nonzero(self.gamma)[:, None]
         sharp = np.abs(gamma) * np.maximum(alpha, 1e-3) > 0.05
         layers = self.layout.layers
-        return [(np.flatnonzero(swap[at]), alpha[at], gamma[at], sharp[at]) for at in layers]
+        steepest = np.maximum.reduceat(np.abs(gamma[:, 0]), [at.start for at in layers])
+        return [
+            _Layer(swap[at].nonzero()[0], alpha[at], gamma[at], sharp[at], safe_gap)
+            for at, safe_gap in zip(
+                layers, (nest.LARGEST_EXPONENT / steepest).tolist(), strict=True
+            )
+        ]
 
     def sweep(
         self,
@@ -108,8 +124,10 @@ class Cascades:
         sweep takes all but the sharply curved nests for Cobb-Douglas.
         """
         cost = np.empty((self.layout.shape[1], log_prices.shape[1]))
-        steps = zip(self.layout.walk(log_prices, cost), self._kernel, strict=True)
-        for (layer, gap, compound), (swap, alpha, gamma, sharp) in steps:
+        # A compound's price lies among those of its inputs, so no gap is wider than their range.
+        widest = float(np.ptp(log_prices, axis=0).max(initial=0.0))
+        steps = zip(self.layout.walk(log_prices, cost), self._layers, strict=True)
+        for (layer, gap, compound), (swap, alpha, gamma, sharp, safe_gap) in steps:
             gap -= compound
             if gaps is not None:
                 gaps[layer] = gap
@@ -117,7 +135,8 @@ class Cascades:
                 compound[swap] += gap[swap]
                 gap[swap] *= -1.0
             rest = None if rests is None else rests[layer]
-            compound += nest.log_gain(gap, alpha, gamma, gap, rest, sharp if rough else True)
+            curved = sharp if rough else True
+            compound += nest.log_gain(gap, alpha, gamma, gap, rest, curved, widest > safe_gap)
             if len(swap) and rest is not None:
                 rest[swap] = 1 - rest[swap]
         return cost
@@ -128,8 +147,9 @@ class Cascades:
 
     def gaps(self, log_prices: Floats) -> Floats:
         """Each input's log price less that of the compound inside its nest, nests by cases."""
-        gaps = np.empty((len(self.gamma), log_prices.shape[1]))
-        self.sweep(log_prices, gaps)
+        gaps = np.zeros((len(self.gamma), log_prices.shape[1]))
+        if log_prices.any():
+            self.sweep(log_prices, gaps)
         return gaps
 
     def nest_log_odds(self, log_prices: Floats) -> Floats:
@@ -218,6 +238,20 @@ class Cascades:
         np.fill_diagonal(cross, -cross.sum(axis=1))
         back = np.argsort(order)
         return cross.take(back, axis=0).take(back, axis=1)
+
+    def own_log_cost(self, others: Floats) -> Floats:
+        """Log unit costs if each sector pays 1 for its own good, sectors by cases.
+
+        In each case, all its other inputs have the one log price that `others` gives.
+        """
+        layout = self.layout
+        own_or_not = replace(
+            layout,
+            inputs=(layout.inputs == layout.sectors).astype(int),
+            cores=(layout.cores == layout.ranked).astype(int),
+        )
+        log_prices = np.array([others, np.zeros_like(others)])
+        return Cascades(own_or_not, self.log_odds, self.gamma).log_cost(log_prices)
 
     @cached_property
     def reference_shares(self) -> Floats:

@@ -29,17 +29,19 @@ def log_gain(
     out: Floats | None = None,
     rest: Floats | None = None,
     curved: Bools | bool = True,
+    may_overflow: bool = True,
 ) -> Floats:
     """``ln(unit cost / pi) = log1p(alpha * expm1(gamma * gap)) / gamma``.
 
     Accurate to rounding for any nonzero gamma if alpha is not close to 1. Callers make sure of
     that by letting the input and the compound change places. The compound's share of the nest is
     a by-product, and is written to `rest` if that is given. Where `curved` is False the two
-    costly functions are skipped, which leaves the Cobb-Douglas value.
+    costly functions are skipped, which leaves the Cobb-Douglas value. A caller who knows that no
+    ``gamma * gap`` exceeds `LARGEST_EXPONENT` can spare the search for one with `may_overflow`.
     """
     x = np.multiply(gamma, gap, out=out)
     beyond = None
-    if x.max() > LARGEST_EXPONENT:
+    if may_overflow and x.max() > LARGEST_EXPONENT:
         beyond = np.maximum(x - LARGEST_EXPONENT, 0.0)
         np.minimum(x, LARGEST_EXPONENT, out=x)
     np.expm1(x, out=x, where=curved)
@@ -51,7 +53,7 @@ def log_gain(
     np.log1p(x, out=x, where=curved)
     if beyond is not None:
         x += beyond
-    x *= 1 / gamma
+    x /= gamma
     return x
 
 

@@ -61,6 +61,14 @@ def test_beyond_the_edge_the_error_names_sector_and_direction(gamma, beyond):
     assert (error.rising, error.falling) == ((("loop",), ()) if gamma > 0 else ((), ("loop",)))
 
 
+@pytest.mark.parametrize("gamma", [-300, -5, 1, 5, 300])
+def test_the_limits_of_productivity_are_the_edge_of_existence(gamma):
+    loop, apart = equilibrium.productivity_limits(loop_economy(gamma).cascades)
+    edge, other = loop if gamma > 0 else loop[::-1]
+    assert edge == pytest.approx(np.log(0.4) / gamma, abs=1e-9)
+    assert min(abs(other), *np.abs(apart)) > equilibrium.LOG_PRICE_LIMIT
+
+
 def test_running_out_of_iterations_is_a_different_error(brazil_economy):
     with pytest.raises(cces.EquilibriumError, match="ran out of iterations") as caught:
         brazil_economy.solve({"01": 0.01}, max_sweeps=2)

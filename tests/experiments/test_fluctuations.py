@@ -51,6 +51,7 @@ def test_draws_without_an_equilibrium_are_marked_and_spoil_nothing():
     assert 0 < (~exists).sum() == run.failures["cces"]
     assert (run.status.cces == np.where(exists, "solved", "no equilibrium")).all()
     assert (run.growth.cces.notna() == exists).all()
+    assert ((run.sweeps.cces > 0) == exists).all()
     log_price = np.log(0.6 / (np.exp(-10 * shock[exists]) - 0.4)) / -10
     expected = (run.log_productivity["apart"][exists] - log_price) / 2
     assert run.growth.cces[exists].tolist() == pytest.approx(expected.tolist(), abs=1e-10)
