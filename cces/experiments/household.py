@@ -108,7 +108,14 @@ class Household:
 
     def leave_one_out(self) -> pd.Series:
         """Lambda without each good in turn."""
-        found = {good: _fit(self.data.drop(good)).params["price"] for good in self.data.index}
+        data = self.data.assign(constant=1.0).mul(np.sqrt(self.data.weight), axis=0)
+        columns = ("share", ["price", "constant"], [*INSTRUMENTS, "constant"])
+        y, x, z = (data[names].to_numpy() for names in columns)
+        found = {}
+        for good, others in zip(data.index, ~np.eye(len(data), dtype=bool), strict=True):
+            # The two stages by hand, since linearmodels would take a hundred times as long.
+            predicted = z[others] @ np.linalg.lstsq(z[others], x[others])[0]
+            found[good] = np.linalg.lstsq(predicted, y[others])[0][0]
         return pd.Series(found, name="lambda")
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from economies import ces_tables, random_frames
+from linearmodels.iv import IV2SLS
 
 import cces
 from cces.experiments.household import log_price_index
@@ -32,15 +33,13 @@ def test_the_tests_obey_their_identities(brazil_economy):
         assert statistic[second] == pytest.approx(implied)
 
 
-def test_leave_one_out_matches_matrix_algebra(brazil_economy):
+def test_leave_one_out_matches_linearmodels(brazil_economy):
     household = cces.estimate_household(brazil_economy)
-    data = household.data.drop("03").assign(one=1.0)
-    y, x, z = (
-        data[columns].mul(data.weight**0.5, axis=0).to_numpy()
-        for columns in (["share"], ["price", "one"], ["tfp_growth", "tfp_ratio", "one"])
-    )
-    fitted = z @ np.linalg.lstsq(z, x)[0]
-    assert household.leave_one_out()["03"] == pytest.approx(np.linalg.lstsq(fitted, y)[0][0, 0])
+    formula = "share ~ 1 + [price ~ tfp_growth + tfp_ratio]"
+    for good, lam in household.leave_one_out().iloc[::10].items():
+        data = household.data.drop(good)
+        fitted = IV2SLS.from_formula(formula, data, weights=data.weight).fit()
+        assert lam == pytest.approx(fitted.params["price"])
     assert cces.estimate_household(brazil_economy, weighted=False).effective_nobs == 51
 
 
