@@ -127,16 +127,15 @@ def productivity_limits(cascades: Cascades) -> Floats:
 def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: int) -> None:
     """Newton's method without a factorisation, retiring each case once it settles or stalls."""
     cases = np.arange(len(out.solved))
-    # A shock to a few sectors bends their buyers' mild nests, which a rough sweep would miss.
-    rough = bool((problem.log_productivity != 0).mean() > 0.5)
-    _, first_step, _ = _fast_step(problem, out.log_prices, cases, tolerance, rough)
-    x, stalls = out.log_prices + np.clip(first_step, -1.0, 1.0), np.zeros(len(cases), int)
-    out.sweeps[:] = 1
     # A last step errs by under gamma times its square, and by single precision's share of itself.
     sharpest = np.abs(problem.cascades.gamma).max(initial=1.0)
     last_step = min((tolerance / sharpest) ** 0.5, 1e4 * tolerance)
+    # The first step is never the last, so single precision serves, at half the cost.
+    _, first_step, _ = _fast_step(problem, out.log_prices, cases, tolerance, last_step, np.float32)
+    x, stalls = out.log_prices + np.clip(first_step, -1.0, 1.0), np.zeros(len(cases), int)
+    out.sweeps[:] = 1
     for _ in range(min(max_sweeps - 1, FAST_ROUNDS)):
-        residual, step, unsettled = _fast_step(problem, x, cases, tolerance)
+        residual, step, unsettled = _fast_step(problem, x, cases, tolerance, last_step)
         done, best = (size(step) <= last_step) & (unsettled <= tolerance), out.residual[cases]
         keep = done | (residual < best)
         out.log_prices[:, cases[keep]] = (x + done * step)[:, keep]
@@ -152,16 +151,23 @@ def _fast_steps(problem: Problem, out: Solution, tolerance: float, max_sweeps: i
 
 
 def _fast_step(
-    problem: Problem, x: Floats, cases: Ints, tolerance: float, rough: bool = False
+    problem: Problem,
+    x: Floats,
+    cases: Ints,
+    tolerance: float,
+    last_step: float,
+    dtype: type = np.float64,
 ) -> tuple[Floats, Floats, Floats]:
     """The residual at `x`, Newton's step from there, and how far that step is from settled."""
     checkpoint()
-    # Single precision is enough to steer by; the excess cost that decides stays double.
-    cost, slope = problem.cascades.linearised(problem.with_factors(x), np.float32, rough)
+    # Single precision is enough for the slope, which only steers. The cost has that of `dtype`.
+    cost, slope = problem.cascades.linearised(problem.with_factors(x).astype(dtype), np.float32)
     excess = cost - problem.log_productivity[:, cases] - x
     residual = size(excess)
-    # Newton's step is itself off by about its square, so it is not worked out any finer.
-    accuracy = np.maximum(residual * np.minimum(30 * residual, 0.03), tolerance)
+    # A step that is too long to be the last is off by a multiple of its square, and the next one
+    # mends that. So it is not worked out any finer.
+    coarse = np.maximum(residual * np.minimum(3000 * residual, 0.3), last_step)
+    accuracy = np.where(residual > last_step, coarse, tolerance)
     return residual, *propagate(
         slope, problem.inverse, excess, accuracy, len(problem.log_factor_prices)
     )

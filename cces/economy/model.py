@@ -97,7 +97,8 @@ class Economy:
     def goods(self) -> pd.Series:
         """The names of the sectors' goods, then of the `imported` ones, by code."""
         known = {} if self.imported_names is None else self.imported_names
-        return pd.Series({**self.names, **{code: known.get(code, code) for code in self.imported}})
+        imported = {code: known.get(code, code) for code in self.imported}
+        return pd.Series(self.names.to_dict() | imported)
 
     @property
     def inputs(self) -> list[str]:

@@ -60,7 +60,8 @@ class Assessment:
     @property
     def impossible(self) -> list[str]:
         """The sectors whose gross output is negative. If there are any, distrust the rest."""
-        return list(self.output.index[self.output.to_numpy() < 0])
+        negative = self.output.to_numpy() < 0
+        return list(self.output.index[negative]) if negative.any() else []
 
     @property
     def net(self) -> float:

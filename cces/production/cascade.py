@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.special import expit
 
 from cces.arrays import Bools, Floats, Ints
@@ -57,13 +56,17 @@ class Layout:
         return matrix
 
     @cached_property
-    def adders(self) -> list[csr_array]:
-        """For the cores, then each layer: the matrix that adds up their entries by input."""
-        groups = [self.cores, *(self.inputs[layer] for layer in self.layers)]
-        return [
-            csr_array((np.ones(len(x)), (x, np.arange(len(x)))), (self.shape[0], len(x)))
-            for x in groups
-        ]
+    def nested(self) -> Bools:
+        """Whether there is a nest, depths by ranked sectors. Nests are stored in its row order."""
+        widths = np.array([layer.stop - layer.start for layer in self.layers], int)
+        return np.arange(self.shape[1]) < widths[:, None]
+
+    @cached_property
+    def buyers(self) -> list[tuple[Ints, Ints]]:
+        """For each input: its places among the nests followed by the cores, and their sectors."""
+        inputs, sectors = np.r_[self.inputs, self.cores], np.r_[self.sectors, self.ranked]
+        ends = np.cumsum(np.bincount(inputs, minlength=self.shape[0]))
+        return [(at, sectors[at]) for at in np.split(np.argsort(inputs, kind="stable"), ends[:-1])]
 
     def walk(self, values: Floats, result: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
         """Go outward through the layers, carrying one compound value a sector.
@@ -96,20 +99,25 @@ class Cascades:
     log_odds: Floats
     gamma: Floats
 
-    @cached_property
-    def _layers(self) -> list[_Layer]:
-        swap = self.log_odds > 2.0
-        alpha = expit(np.where(swap, -self.log_odds, self.log_odds))[:, None]
-        gamma = nest.nonzero(self.gamma)[:, None]
+    def _layers(self, dtype: type) -> list[_Layer]:
+        swap, layers = self.log_odds > 2.0, self.layout.layers
+        alpha = expit(np.where(swap, -self.log_odds, self.log_odds)).astype(dtype)[:, None]
+        gamma = nest.nonzero(self.gamma.astype(dtype))[:, None]
         sharp = np.abs(gamma) * np.maximum(alpha, 1e-3) > 0.05
-        layers = self.layout.layers
         steepest = np.maximum.reduceat(np.abs(gamma[:, 0]), [at.start for at in layers])
+        safe_gaps = (nest.largest_exponent(gamma) / steepest).tolist()
         return [
             _Layer(swap[at].nonzero()[0], alpha[at], gamma[at], sharp[at], safe_gap)
-            for at, safe_gap in zip(
-                layers, (nest.LARGEST_EXPONENT / steepest).tolist(), strict=True
-            )
+            for at, safe_gap in zip(layers, safe_gaps, strict=True)
         ]
+
+    @cached_property
+    def _in_double(self) -> list[_Layer]:
+        return self._layers(np.float64)
+
+    @cached_property
+    def _in_single(self) -> list[_Layer]:
+        return self._layers(np.float32)
 
     def sweep(
         self,
@@ -118,7 +126,7 @@ class Cascades:
         rests: Floats | None = None,
         rough: bool = False,
     ) -> Floats:
-        """Log unit costs, sectors by cases.
+        """Log unit costs, sectors by cases, computed in the precision of `log_prices`.
 
         If given, `gaps` receives each nest's price gap and `rests` its compound's share. A `rough`
         sweep takes all but the sharply curved nests for Cobb-Douglas.
@@ -126,7 +134,8 @@ class Cascades:
         cost = np.empty((self.layout.shape[1], log_prices.shape[1]))
         # A compound's price lies among those of its inputs, so no gap is wider than their range.
         widest = float(np.ptp(log_prices, axis=0).max(initial=0.0))
-        steps = zip(self.layout.walk(log_prices, cost), self._layers, strict=True)
+        layers = self._in_single if log_prices.dtype == np.float32 else self._in_double
+        steps = zip(self.layout.walk(log_prices, cost), layers, strict=True)
         for (layer, gap, compound), (swap, alpha, gamma, sharp, safe_gap) in steps:
             gap -= compound
             if gaps is not None:
@@ -158,21 +167,26 @@ class Cascades:
         return nest.share_log_odds(gaps, self.log_odds[:, None], self.gamma[:, None])
 
     def shares(self, log_prices: Floats) -> Iterator[Floats]:
-        """Cost shares, one inputs-by-sectors matrix for each case.
-
-        Going inward, each nest splits what the outer nests leave between its input and compound.
-        """
+        """Cost shares, one inputs-by-sectors matrix for each case."""
         at_once = max(1, 2_000_000 // max(1, len(self.gamma)))  # bounds the memory
         for start in range(0, log_prices.shape[1], at_once):
-            odds = self.nest_log_odds(log_prices[:, start : start + at_once])
-            share, rest = expit(odds), expit(-odds)
-            left = np.ones((self.layout.shape[1], odds.shape[1]))
-            for layer in reversed(self.layout.layers):
-                outer = left[: layer.stop - layer.start]
-                share[layer] *= outer
-                outer *= rest[layer]
-            for nests, cores in zip(share.T, left.T, strict=True):
-                yield self.layout.unpack(nests, cores)
+            yield from map(self._shares_at, self.gaps(log_prices[:, start : start + at_once]).T)
+
+    def cost_and_shares(self, log_prices: Floats) -> tuple[Floats, Floats]:
+        """Log unit costs and cost shares at one vector of log prices, from a single sweep."""
+        gaps = np.empty((len(self.gamma), 1))
+        cost = self.sweep(log_prices[:, None], gaps)
+        return cost[:, 0], self._shares_at(gaps[:, 0])
+
+    def _shares_at(self, gaps: Floats) -> Floats:
+        """Going inward, each nest splits what the outer nests leave between input and compound."""
+        odds, nested = nest.share_log_odds(gaps, self.log_odds, self.gamma), self.layout.nested
+        with np.errstate(over="ignore"):  # an overflow is a share of 0
+            share, rest = 1 / (1 + np.exp(-odds)), 1 / (1 + np.exp(odds))
+        rests = np.ones((len(nested) + 1, self.layout.shape[1]))
+        rests[:-1][nested] = rest
+        left = np.cumprod(rests[::-1], axis=0)[::-1]
+        return self.layout.unpack(share * left[1:][nested], left[0])
 
     def linearised(
         self, log_prices: Floats, dtype: type = np.float64, rough: bool = False
@@ -199,23 +213,22 @@ class Cascades:
     def purchases(self, log_prices: Floats) -> Slope:
         """The function from the sectors' outputs to their total spending on each input.
 
-        It is the transpose of the derivative in `linearised`, and as cheap. Going inward, each nest
-        splits what the outer nests leave between its input and its compound.
+        It is the transpose of the derivative in `linearised`, and as cheap.
         """
-        layout, rests = self.layout, np.empty((len(self.gamma), log_prices.shape[1]))
+        layout, nests = self.layout, len(self.gamma)
+        shares = np.ones((nests + layout.shape[1], log_prices.shape[1]))  # of nests, then of cores
         with np.errstate(over="ignore"):
-            self.sweep(log_prices, rests=rests)
-        on_cores, *on_layers = layout.adders
+            self.sweep(log_prices, rests=shares)
+        # Going inward, each nest splits what the outer nests leave between input and compound.
+        for layer in reversed(layout.layers):
+            left = shares[nests:][: layer.stop - layer.start]
+            inner = left * shares[layer]
+            np.subtract(left, inner, out=shares[layer])
+            left[:] = inner
 
         def spending(output: Floats) -> Floats:
-            left, total = output[layout.ranked], np.zeros_like(log_prices)
-            for layer, adder in zip(layout.layers[::-1], on_layers[::-1], strict=True):
-                outer = left[: layer.stop - layer.start]
-                inner = outer * rests[layer]
-                outer -= inner
-                total += adder @ outer
-                outer[:] = inner
-            return total + on_cores @ left
+            pairs = ((shares.take(at, 0), output.take(by, 0)) for at, by in layout.buyers)
+            return np.array([np.einsum("sc,sc->c", *pair) for pair in pairs])
 
         return spending
 

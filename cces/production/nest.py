@@ -13,13 +13,21 @@ from cces.arrays import Bools, Floats
 
 #: Beyond this exponent the nest is linear in the gap to double precision, and exp would overflow.
 LARGEST_EXPONENT = 700.0
+#: The same in single precision.
+LARGEST_SINGLE_EXPONENT = 80.0
 #: A relative price that moves less than this, in logs, does not identify gamma.
 SMALLEST_MOVE = 1e-9
 
 
 def nonzero(gamma: Floats) -> Floats:
     """Replace a gamma of 0 by one so small that `log_gain` returns its limit, ``alpha * gap``."""
-    return np.where(np.abs(gamma) < 1e-100, 1e-100, gamma)
+    tiny = 1e-12 if np.result_type(gamma) == np.float32 else 1e-100
+    return np.where(np.abs(gamma) < tiny, tiny, gamma)
+
+
+def largest_exponent(values: Floats) -> float:
+    """The largest ``gamma * gap`` that is safe to exponentiate in the precision of `values`."""
+    return LARGEST_SINGLE_EXPONENT if values.dtype == np.float32 else LARGEST_EXPONENT
 
 
 def log_gain(
@@ -37,13 +45,13 @@ def log_gain(
     that by letting the input and the compound change places. The compound's share of the nest is
     a by-product, and is written to `rest` if that is given. Where `curved` is False the two
     costly functions are skipped, which leaves the Cobb-Douglas value. A caller who knows that no
-    ``gamma * gap`` exceeds `LARGEST_EXPONENT` can spare the search for one with `may_overflow`.
+    ``gamma * gap`` exceeds `largest_exponent` can spare the search for one with `may_overflow`.
     """
     x = np.multiply(gamma, gap, out=out)
     beyond = None
-    if may_overflow and x.max() > LARGEST_EXPONENT:
-        beyond = np.maximum(x - LARGEST_EXPONENT, 0.0)
-        np.minimum(x, LARGEST_EXPONENT, out=x)
+    if may_overflow and x.max() > (largest := largest_exponent(x)):
+        beyond = np.maximum(x - largest, 0.0)
+        np.minimum(x, largest, out=x)
     np.expm1(x, out=x, where=curved)
     x *= alpha
     if rest is not None:
@@ -53,7 +61,7 @@ def log_gain(
     np.log1p(x, out=x, where=curved)
     if beyond is not None:
         x += beyond
-    x /= gamma
+    x *= 1 / gamma
     return x
 
 

@@ -17,7 +17,9 @@ TINY = 1e-300
 
 def factorised(shares: Floats) -> tuple:
     """The LU factors of ``I - shares``, nudged so that even a closed loop leaves it regular."""
-    return lu_factor((1 + 1e-14) * np.eye(len(shares)) - shares, check_finite=False)
+    matrix = np.negative(shares, order="F")  # LAPACK's order, which spares it a copy
+    matrix[np.diag_indices_from(matrix)] += 1 + 1e-14
+    return lu_factor(matrix, overwrite_a=True, check_finite=False)
 
 
 class Allocation:
@@ -31,7 +33,8 @@ class Allocation:
         # Shares: of imports in each good, of inputs in costs, and of goods in the budget.
         user, imported = costs.user_prices(log_prices[:, None])
         q, self.imported = user[:goods, 0], imported[:, 0]
-        self.log_user_prices, self.shares = q, next(costs.closed.shares(user))
+        self.log_user_prices = q
+        log_cost, self.shares = costs.closed.cost_and_shares(user[:, 0])
         self.log_index = log_price_index(user[:goods], markets.tastes, markets.lam)[0]
         relative = markets.lam * (q - self.log_index)
         self.budget = markets.tastes * np.exp(relative, where=markets.tastes > 0, out=0 * q)
@@ -44,9 +47,7 @@ class Allocation:
 
         # The part of its sales that a sector pays out. The rest is a pinned sector's windfall.
         self.paid_out = np.ones(n)
-        if costs.pinned.any():
-            log_cost = costs.closed.log_cost(user)[:, 0] - shock.productivity
-            self.paid_out[costs.pinned] = np.exp(log_cost - p)[costs.pinned]
+        self.paid_out[costs.pinned] = np.exp(log_cost - shock.productivity - p)[costs.pinned]
 
         # Spending that does not depend on income at home.
         self.fixed, self.extra = markets.fixed * np.exp(q), shock.demand * np.exp(p)

@@ -191,9 +191,12 @@ class Point:
             if residual > before / 10:  # factorise again only when the old network is too slow
                 slope = point
             log_prices[:n] += lu_solve(slope.network[0], excess, check_finite=False)
-            point, before = Point(markets, shock, point.part, log_prices), residual
-            if residual < TOLERANCE:
+            point = Point(markets, shock, point.part, log_prices)
+            # The step just taken leaves about the share of the residual that the last one left.
+            left = min(1.0, 10 * residual / before) if before < np.inf else 1.0
+            if left * residual < TOLERANCE:
                 return point
+            before = residual
         return _priced(point)
 
 
