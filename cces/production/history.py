@@ -24,12 +24,12 @@ from cces.production.cascade import Layout, observed_log_odds
 from cces.production.indices import sato_vartia_weight
 from cces.production.shrinkage import (
     ASSUMED_INPUT_SPREAD,
-    MEDIAN_SQUARE,
     NOISE_DEGREES,
     SPREADS,
     Design,
     Shrinkage,
     Slopes,
+    noise_variance,
     prior_draw,
 )
 
@@ -130,21 +130,23 @@ def _fit(
     rows, columns = changes.layout.shape
     drifts = design.drift & (inputs < rows - 2)  # capital against labour has no drift
     goods, buyers = _members(sectors, columns, drifts), _members(inputs, rows, True)
+    to_nests = goods.T.tocsr()
     weight = (changes.weight if design.weighted else changes.weight > 0) / changes.lengths
     weight[drifts[:, None] & ((goods @ (weight > 0))[sectors] < 2)] = 0.0  # all drift
     precision: Floats = weight
     input_spread = nest_spread = 0.0
     # A fitted slope's residuals are too small. Its posterior variance, the doubt, makes up for it.
     input_doubt, nest_doubt = np.zeros((rows, 1)), np.zeros((len(inputs), 1))
-    of_input = _mean(gamma, np.ones_like(gamma), buyers)
+    (of_input,) = _means(buyers, np.ones_like(gamma), gamma)
     deviation: Floats = gamma - of_input[inputs]
     for done in range(MOST_ROUNDS):
         step = min(1.0, FULL_STEPS / (done + 1))
         x, left = changes.gaps, changes.odds - gamma[:, None] * changes.gaps
-        x, left = (values - goods.T @ _mean(values, precision, goods) for values in (x, left))
+        trend, drift = _means(goods, precision, x, left)
+        x, left = x - to_nests @ trend, left - to_nests @ drift
         precision = _precision(left**2 + nest_doubt * x**2, weight)
 
-        move, shock = (_mean(values, precision, buyers) for values in (x, left))
+        move, shock = _means(buyers, precision, x, left)
         trust = _precision(shock**2 + input_doubt * move**2, (move != 0) / changes.lengths)
         slopes = _slopes(move, shock, trust, of_input, np.zeros(rows, int))
         _, input_spread = _spreads(slopes, COMMON_SPREAD, design.input_spread, input_spread)
@@ -177,9 +179,10 @@ def _members(groups: Ints, count: int, included: Bools | bool) -> csr_array:
     return csr_array((included * np.ones(len(groups)), (groups, nests)), (count, len(groups)))
 
 
-def _mean(values: Floats, weight: Floats, members: csr_array) -> Floats:
-    """Each group's weighted mean; 0 where it has no weight."""
-    return members @ (weight * values) / np.maximum(members @ weight, 1e-300)
+def _means(members: csr_array, weight: Floats, *arrays: Floats) -> list[Floats]:
+    """Each group's weighted mean of each of the `arrays`; 0 where it has no weight."""
+    total = np.maximum(members @ weight, 1e-300)
+    return [members @ (weight * values) / total for values in arrays]
 
 
 def _precision(squared_residuals: Floats, weight: Floats) -> Floats:
@@ -187,12 +190,13 @@ def _precision(squared_residuals: Floats, weight: Floats) -> Floats:
     squares, used = weight * squared_residuals, weight > 0
     if not used.any():
         return np.zeros_like(weight)
-    typical = variance = max(float(np.median(squares[used])) / MEDIAN_SQUARE, 1e-24)
-    count = BORROWED + used.sum(axis=1, keepdims=True)
+    typical = max(noise_variance(squares[used]), 1e-24)
+    count, variance = BORROWED + used.sum(axis=1), np.full(len(weight), typical)
+    by_change = squares.T.copy()  # NumPy is faster along the longer axis
     for _ in range(NOISE_STEPS):
-        tamed = (NOISE_DEGREES + 1) * squares / (NOISE_DEGREES * variance + squares)
-        variance = (BORROWED * typical + variance * tamed.sum(axis=1, keepdims=True)) / count
-    return weight * (NOISE_DEGREES + 1) / (NOISE_DEGREES * variance + squares)
+        tamed = (by_change / (NOISE_DEGREES * variance + by_change)).sum(axis=0)
+        variance = (BORROWED * typical + (NOISE_DEGREES + 1) * variance * tamed) / count
+    return weight * (NOISE_DEGREES + 1) / (NOISE_DEGREES * variance[:, None] + squares)
 
 
 def _slopes(x: Floats, left: Floats, precision: Floats, slope: Floats, groups: Ints) -> Slopes:

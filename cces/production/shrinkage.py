@@ -119,6 +119,12 @@ class Slopes:
         return centre + of_group + own
 
 
+def noise_variance(squares: Floats) -> float:
+    """The squared scale of Student's t noise, from the median of its `squares`."""
+    ordered, count = np.sort(squares), len(squares)  # several times as fast as np.median
+    return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 / MEDIAN_SQUARE
+
+
 def prior_draw(groups: Ints, between: float, within: float, rng: np.random.Generator) -> Floats:
     """Random deviations, one for each group plus one for each member.
 
@@ -197,17 +203,18 @@ def _pooled(
         return 0.0, np.zeros_like(x), np.zeros_like(x)
 
     def centred(values: Floats) -> Floats:
-        total = np.maximum(np.bincount(sectors, precision), 1e-300)
         return values - drift * (np.bincount(sectors, precision * values) / total)[sectors]
 
-    precision = weight / weight[weight > 0].mean()
+    used = weight > 0
+    precision = weight / weight[used].mean()
     slope = variance = np.inf
     for _ in range(MOST_ROUNDS):
         before = slope, variance
+        total = np.maximum(np.bincount(sectors, precision), 1e-300)
         dx, dy = centred(x), centred(y)
         slope = float(precision @ (dx * dy) / (precision @ dx**2 + 1))
         squares = weight * (dy - slope * dx) ** 2
-        variance = max(float(np.median(squares[weight > 0])) / MEDIAN_SQUARE, 1e-18)
+        variance = max(noise_variance(squares[used]), 1e-18)
         precision = weight * (NOISE_DEGREES + 1) / (NOISE_DEGREES * variance + squares)
         if abs(slope - before[0]) < settled and abs(variance - before[1]) < settled * variance:
             break
