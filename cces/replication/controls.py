@@ -78,7 +78,11 @@ def _reading(key: str, row: pd.Series, claim: Row, e: Evidence, turned: dict[str
         return plain | {"reading": NO_TEST, "reason": turned[key]}
     if e.papers_own:  # the same prices must give the same numbers, however imprecise they are
         return plain
-    return plain | (_repeated(key, row, e) or _inconclusive(key, e) or _imprecise(key, row, e))
+
+    def doubt() -> Row:
+        return _repeated(key, row, e) or _inconclusive(key, e) or _imprecise(key, row, e)
+
+    return plain | e.once(f"doubt about {row.to_dict()}", doubt)
 
 
 def _repeated(key: str, row: pd.Series, e: Evidence) -> Row:

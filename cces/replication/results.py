@@ -70,10 +70,11 @@ def replicate(
     wanted = known if topics is None else [topics] if isinstance(topics, str) else topics
     wanted = [arguments.one_of(topic, known, "topic") for topic in wanted]
     chosen = [arguments.one_of(key, rows, "row") for key in (rows if keys is None else keys)]
+    about = f"with the variants of {catalog.origin(evidence.tables)}" if variants else "alone"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CcesWarning)  # the rows carry these as notes
         results = {
-            key: _result(key, rows, evidence, variants)
+            key: evidence.once(f"{key} {about}", partial(_result, key, rows, evidence, variants))
             for key, row in rows.items()
             if key in chosen and row["topic"] in wanted
         }

@@ -22,6 +22,13 @@ def test_a_second_chapter_computes_nothing(folder, monkeypatch):
     pd.testing.assert_frame_equal(cces.replicate(random_tables(0), **options), first)
 
 
+def test_a_second_chapter_does_not_load_the_other_rental_prices(folder, monkeypatch, japan_wiod):
+    first = cces.replicate(japan_wiod, keys=["lambda"])
+    monkeypatch.setattr(evidence.catalog, "with_rental", None)
+    pd.testing.assert_frame_equal(cces.replicate(japan_wiod, keys=["lambda"]), first)
+    assert cces.replicate(japan_wiod, keys=["lambda"], variants=False).fragile.isna().all()
+
+
 def test_other_tables_options_or_source_share_nothing(folder, monkeypatch):
     frames, prices = random_frames(0)
     tables, dearer = cces.from_frames(frames, prices), cces.from_frames(frames, prices**1.01)
