@@ -61,9 +61,8 @@ def by_aggregation(detailed: pd.DataFrame, merged: pd.DataFrame, sectors: int) -
     tested = detailed.verdict.ne(NOT_COMPUTABLE) & merged.verdict.ne(NOT_COMPUTABLE)
     turned = detailed.verdict.eq("differs") != merged.verdict.eq("differs")
     return {
-        key: f"Aggregation alone turns this row. The detailed tables give "
-        f"{ours(detailed.loc[key])[0]}; merged into {sectors} sectors they give "
-        f"{ours(merged.loc[key])[0]}."
+        key: f"The detailed tables give {ours(detailed.loc[key])[0]}; merged into {sectors} "
+        f"sectors they give {ours(merged.loc[key])[0]}, which turns the verdict."
         for key in detailed.index[tested & turned & detailed.kind.eq("evidence")]
     }
 
@@ -114,6 +113,13 @@ def _inconclusive(key: str, e: Evidence) -> Row:
     return {"reading": INCONCLUSIVE, "reason": reason}
 
 
+def _roughly(value: float) -> str:
+    """A number to three significant digits, but at most two decimals: -1,600, 16.9 or 0.25."""
+    rounded = float(f"{value:.3g}")
+    decimals = 0 if abs(rounded) >= 100 else 1 if abs(rounded) >= 10 else 2
+    return f"{value if decimals else rounded:z,.{decimals}f}"
+
+
 def _imprecise(key: str, row: pd.Series, e: Evidence) -> Row:
     if pd.isna(row.fragile):
         return {}
@@ -138,7 +144,7 @@ def _imprecise(key: str, row: pd.Series, e: Evidence) -> Row:
         if outside and row.cause:
             found["reason"] = f"{row.cause} Errors of 1% in prices do not close the gap."
         return found
-    reason = f"With rounding errors in prices it runs from {low:z,.2f} to {high:z,.2f}"
+    reason = f"With rounding errors in prices it runs from {_roughly(low)} to {_roughly(high)}"
     if outside:
         reason += f", but no copy reaches the paper's {row.printed}, even with errors of 1%"
     elif comparable and not low <= row.paper <= high:
