@@ -113,10 +113,10 @@ def test_the_readme_example_runs():
 def test_the_readme_findings_are_the_ledgers():
     cells = code_cells(ROOT / "book" / "replication.ipynb")
     (cell,) = (cell for cell in cells if cell.source == "book.findings(tables)")
-    lines = cell.outputs[0].data["text/plain"].splitlines()[1:]
+    lines = cell.outputs[0].data["text/plain"].splitlines()
     found = [tuple(re.split(r"\s{2,}", line)) for line in lines]
     assert len(found) >= 10
-    assert re.findall(r"\| (.*) \| (.*) \| (Japan: .*) \|", README) == found
+    assert re.findall(r"\| (.*) \| (.*) \| (.*) \| (.*) \|", README) == found
 
 
 def test_the_readme_links_to_pages_that_exist():

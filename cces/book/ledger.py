@@ -54,8 +54,9 @@ def _left_out(tables: Tables, ledgers: Ledgers) -> list[Display]:
 
 
 def _claim(row: pd.Series, places: bool) -> str:
-    notes = [row.kind] * (row.kind != "evidence") + [row.place] * places
-    notes += [f"test: {row.test}"] * bool(places and row.test)
+    notes = [] if row.kind == "evidence" else [row.kind]
+    if places:
+        notes += [row.place, f"test: {row.test}"] if row.test else [row.place]
     return row.quantity + (f" ({'; '.join(notes)})" if notes else "")
 
 
@@ -113,12 +114,13 @@ def against_paper(tables: Tables, topics: str | Sequence[str]) -> Display:
 def findings(tables: Tables) -> Display:
     """The paper's main findings, each with its verdict in a word and our numbers."""
     ledgers = replication.ledgers(tables, keys=summary.finding_keys())
-    table = summary.summarise(ledgers)[["finding", "reading", "brief"]]
-    items, tests = [], claims.read("findings")
-    for name, (claim, reading, _) in table.iterrows():
-        lines = "".join(f"<p>{escape(x)}</p>" for x in summary.briefs(ledgers, tests[str(name)]))
-        items.append(f"<dt>{escape(claim)} <em>{reading}</em></dt><dd>{lines}</dd>")
-    table.columns = ["The paper finds", "Verdict", "We find"]
+    readings, rows, items = summary.summarise(ledgers).reading, [], []
+    for name, finding in claims.read("findings").items():
+        claim, briefs = finding["claim"], summary.briefs(ledgers, finding)
+        rows.append([claim, readings[name], *briefs.values()])
+        lines = "".join(f"<p>{escape(f'{title}: {x}.')}</p>" for title, x in briefs.items())
+        items.append(f"<dt>{escape(claim)} <em>{readings[name]}</em></dt><dd>{lines}</dd>")
+    table = pd.DataFrame(rows, columns=["The paper finds", "Verdict", *ledgers])
     html = "\n".join(['<dl class="cces-findings tex2jax_ignore">', *items, "</dl>"])
     notices = _left_out(tables, ledgers)
     if len(ledgers) == 1 and len(tables.sectors) < PAPER_SECTORS / 2:
@@ -127,7 +129,14 @@ def findings(tables: Tables) -> Display:
 
 
 def reasons(results: pd.DataFrame, column: str = "cause") -> Display:
-    """Each ``"cause"``, ``"reason"`` or ``"note"`` once, after the rows that have it."""
-    explained = results[results[column] != ""].groupby(column, sort=False).quantity
-    pairs = ((say("; ".join(rows), kind="term"), say(str(text))) for text, rows in explained)
-    return _joined([part for pair in pairs for part in pair] or [say(f"No row has a {column}.")])
+    """Each ``"cause"``, ``"reason"`` or ``"note"`` once, after the rows that have it.
+
+    If `results` has a column ``title``, each remark also names the data sets that it is about.
+    """
+    explained, parts = results[results[column] != ""], []
+    if "title" in explained:
+        titles = explained.groupby(["quantity", column]).title.transform(" and ".join)
+        explained = explained.assign(**{column: titles + ": " + explained[column]})
+    for text, rows in explained.groupby(column, sort=False):
+        parts += [say("; ".join(rows.quantity.unique()), kind="term"), say(str(text))]
+    return _joined(parts or [say(f"No row has a {column}.")])

@@ -1,4 +1,8 @@
-"""Why a row differs, where a measurement shows it. Otherwise the cause is called unknown."""
+"""Why a row differs, where a measurement shows it.
+
+A measurement that bears on a difference without removing it is offered as a clue. With neither,
+the cause is called unknown.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,15 +10,19 @@ from itertools import pairwise
 
 import numpy as np
 
+from cces.economy import calibration
 from cces.economy.calibration import calibrate
 from cces.economy.model import EXTREME_GAMMA
 from cces.errors import CcesError
 from cces.experiments.fluctuations import moments, simulate
 from cces.experiments.household import estimate_household
+from cces.experiments.second_order import second_order_gap
+from cces.experiments.standard import standard_shocks
 from cces.replication.evidence import Evidence
 from cces.replication.numbers import same_sign
 
 UNKNOWN = "The cause is unknown."
+CLUE = "We have only a clue:"
 
 
 def classification(e: Evidence) -> str:
@@ -37,9 +45,16 @@ def network(e: Evidence) -> str:
     )
 
 
+def changing_network(e: Evidence) -> str:
+    networks = {date: calibration.network(e.tables, date) for date in e.dates}
+    means = {date: second_order_gap(x.leontief).second_order.sum() for date, x in networks.items()}
+    found = ", ".join(f"{mean:z.2f} in {date}" for date, mean in means.items())
+    return f"{network(e)} By the second-order formula, single tables give {found}."
+
+
 def variance_bound(e: Evidence) -> str:
     return (
-        f"{UNKNOWN} The published value is suspect: on any network Simple − CD varies less than "
+        f"{CLUE} the published value is suspect. On any network Simple − CD varies less than "
         "Cobb-Douglas growth itself, yet the paper gives it the larger s.d. See the corrections."
     )
 
@@ -60,7 +75,7 @@ def extreme_nests(e: Evidence) -> str:
     if after["std"] > before["std"] / 2:
         return UNKNOWN
     return (
-        f"{UNKNOWN} Our own value rests on a few extreme nests, and the paper does not list its "
+        f"{CLUE} our value rests on a few extreme nests, and the paper does not list its "
         f"gammas. In 300 draws, setting to 0 the {extreme.mean():.1%} of gammas beyond "
         f"±{EXTREME_GAMMA:.0f} takes the mean of CCES − CD from {before['mean']:z.1f} to "
         f"{after['mean']:z.1f} ppm and its s.d. from {before['std']:.1f} to {after['std']:.1f}."
@@ -71,9 +86,9 @@ def few_goods(e: Evidence) -> str:
     weight = e.household.data.weight
     sign = "" if same_sign(e) else " Our slope has the other sign, so no statistic is comparable."
     return (
-        f"{UNKNOWN}{sign} The weights leave an effective sample of "
+        f"{CLUE} the weights leave an effective sample of "
         f"{e.household.effective_nobs:.1f} of the {len(weight)} goods; "
-        f"{e.tables.names[weight.idxmax()]} alone carries {weight.max() / weight.sum():.0%}."
+        f"{e.tables.names[weight.idxmax()]} alone carries {weight.max() / weight.sum():.0%}.{sign}"
     )
 
 
@@ -82,13 +97,13 @@ def unstable_lambda(e: Evidence) -> str:
     for pair in pairwise(e.dates) if len(e.dates) > 2 else ():
         lam = estimate_household(calibrate(e.tables, pair)).lam
         estimates.append(f"{lam:z.2f} on {' to '.join(pair)}")
-    return f"{UNKNOWN} Our estimate is unstable: it is {', '.join(estimates)}."
+    return f"{CLUE} our estimate is unstable. It is {', '.join(estimates)}."
 
 
 def capital_price(e: Evidence) -> str:
     capital = e.welfare.capital
     return (
-        f"{UNKNOWN} The Euler step takes the price of capital from {capital.price_0:.3f} to "
+        f"{CLUE} the Euler step takes the price of capital from {capital.price_0:.3f} to "
         f"{capital.euler_price:z.3f}. The paper gives neither those prices nor its rental prices."
     )
 
@@ -97,7 +112,7 @@ def imports(e: Evidence) -> str:
     table, state = e.srop_table, e.economy.states[1]
     top, closure = table.first_order.idxmax(), e.welfare.closure.replace("euler", "Euler")
     text = (
-        f"{UNKNOWN} Under the {closure} closure, with an investment elasticity of "
+        f"{CLUE} under the {closure} closure, with an investment elasticity of "
         f"{e.welfare.eta_k:z.2f}, our mean SROP is {table.srop.mean():z.2f}, of which "
         f"{table.curvature.mean():z.2f} is curvature; the median is {table.srop.median():z.2f}."
     )
@@ -110,9 +125,40 @@ def imports(e: Evidence) -> str:
     )
 
 
+def displaced(e: Evidence) -> str:
+    table = e.srop_table
+    primary = (e.tables.classes[table.first_order.nlargest(10).index] == "primary").sum()
+    if primary <= 5:
+        return imports(e)
+    return (
+        f"Curvature makes the difference. To first order, {primary} of the top ten are primary, "
+        f"which passes; at this theta, extreme nests drive "
+        f"{table.extreme[table.srop.nlargest(10).index].sum()} of the top ten."
+    )
+
+
+def small_gains(e: Evidence) -> str:
+    largest = np.expm1(standard_shocks(e.economy, e.theta)).max()
+    if largest > 0.01:
+        return imports(e)
+    return (
+        f"{CLUE} first-order effects simply add up, so this row needs large gains, and here "
+        f"theta is at most {largest:.2%} of a sector's output."
+    )
+
+
+def _filled(e: Evidence) -> float:
+    return float(e.degrees.indegree.sum() / len(e.degrees) ** 2)
+
+
 def density(e: Evidence) -> str:
-    filled = e.degrees.indegree.sum() / len(e.degrees) ** 2
-    return f"{UNKNOWN} Here {filled:.0%} of the cells are positive; in a triangle, about half."
+    return f"{CLUE} {_filled(e):.1%} of the cells are positive, against about half in a triangle."
+
+
+def arbitrary_order(e: Evidence) -> str:
+    if _filled(e) <= 0.9:
+        return UNKNOWN
+    return f"{density(e)} In so full a table, the cascading order has almost nothing to go on."
 
 
 CAUSES: dict[str, Callable[[Evidence], str]] = {
@@ -120,6 +166,7 @@ CAUSES: dict[str, Callable[[Evidence], str]] = {
     for cause in (
         *(classification, dates, unidentified, network, variance_bound, normal_band),
         *(extreme_nests, few_goods, unstable_lambda, capital_price, imports, density),
+        *(changing_network, displaced, small_gains, arbitrary_order),
     )
 }
 

@@ -78,3 +78,19 @@ def test_a_chapter_shows_both_japanese_data_sets_or_says_why_not(japan, japan_wi
 
     monkeypatch.setattr(catalog, "load", missing)
     assert "Left out" in ledger.against_paper(japan, "elasticities").text
+
+
+def test_a_remark_names_only_the_data_sets_that_it_is_about():
+    rows = [("A", "Ores", "Absent."), ("A", "Coal", ""), ("B", "Ores", "Absent.")]
+    table = pd.DataFrame([*rows, ("B", "Coal", "Absent.")], columns=["title", "quantity", "cause"])
+    lines = ledger.reasons(table).text.splitlines()
+    assert lines == ["Ores", "A and B: Absent.", "Coal", "B: Absent."]
+
+
+def test_a_brief_gives_our_value_and_every_doubt_about_it():
+    doubtful = results(FAILS, "half of theta", impossible=True)
+    found = summary.summarise({"A": doubtful, "B": read_as("no test")}).brief["synergy"]
+    assert found == (
+        "A: this; the verdict turns with the gain's size; some output is negative. "
+        "B: this; no test, as aggregation alone turns the verdict."
+    )
