@@ -134,9 +134,11 @@ def reasons(results: pd.DataFrame, column: str = "cause") -> Display:
     If `results` has a column ``title``, each remark also names the data sets that it is about.
     """
     explained, parts = results[results[column] != ""], []
+    if explained.empty:
+        return say(f"No row has a {column}.")
     if "title" in explained:
         titles = explained.groupby(["quantity", column]).title.transform(" and ".join)
         explained = explained.assign(**{column: titles + ": " + explained[column]})
     for text, rows in explained.groupby(column, sort=False):
         parts += [say("; ".join(rows.quantity.unique()), kind="term"), say(str(text))]
-    return _joined(parts or [say(f"No row has a {column}.")])
+    return _joined(parts)

@@ -85,6 +85,7 @@ def test_a_remark_names_only_the_data_sets_that_it_is_about():
     table = pd.DataFrame([*rows, ("B", "Coal", "Absent.")], columns=["title", "quantity", "cause"])
     lines = ledger.reasons(table).text.splitlines()
     assert lines == ["Ores", "A and B: Absent.", "Coal", "B: Absent."]
+    assert ledger.reasons(table.assign(cause="")).text == "No row has a cause."
 
 
 def test_a_brief_gives_our_value_and_every_doubt_about_it():
