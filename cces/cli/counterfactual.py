@@ -1,6 +1,5 @@
 """``cces counterfactual``: prices, tariffs, demand and productivity in a small open economy."""
 
-import shlex
 import textwrap
 import warnings
 from argparse import ArgumentParser, Namespace
@@ -15,6 +14,7 @@ from cces.cli.counterfactual_headline import Headline
 from cces.cli.counterfactual_report import FIGURES, TABLES, Report
 from cces.cli.options import chosen_dates, load_tables, reading_arguments
 from cces.cli.report import Block, file_names, write_report
+from cces.cli.wording import typed
 from cces.data.formats.write import write_folder
 from cces.data.tables import Tables
 from cces.economy.calibration import FEWEST_TO_LEARN, METHODS, calibrate
@@ -129,7 +129,7 @@ def _pandemic(economy: Economy, tables: Tables, options: Namespace) -> list[str]
         return []
     remark = f"{PANDEMIC_YEAR} was a pandemic year, with unusual spending, trade and oil prices."
     if len(tables.dates) > 1:
-        remark += f" For another table, add --dates {shlex.quote(tables.dates[-2])}."
+        remark += f" For another table, add --dates {typed(tables.dates[-2])}."
     return [remark]
 
 

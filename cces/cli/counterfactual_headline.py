@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
@@ -20,7 +21,8 @@ from cces.cli.counterfactual_cases import (
 from cces.cli.report import Block
 from cces.cli.shock_list import Change
 from cces.cli.wording import amount, grouped, joined, moves, whole_money
-from cces.experiments.counterfactual import Counterfactual
+from cces.errors import InputError
+from cces.experiments.counterfactual import Counterfactual, best_tariff
 
 CONSUMER_PRICES, CONSUMPTION = "Consumer prices vs wages", "Real consumption"
 #: The rows of the table, as multiples of their old values. Prices are divided by the wage, since
@@ -213,16 +215,15 @@ class Headline:
             return []
         sentences = []
         if first.closure == FIXED_PRICES and (result := first.result):
-            before, extra = result.before, question.sizes["demand"].sum()
-            output = before.output @ (result.sectors.output - 1)
-            gdp = before.flows.loc[["capital", "labor"]].to_numpy().sum() * (result.real_gdp - 1)
+            output, gdp = result.in_money
             sentences += [
                 f"At fixed prices, the output of all sectors changes by {self._money(output)} and "
                 f"real GDP by {self._money(gdp)}."
             ]
-            if extra and len(self._changes("demand")) == len(self._changes(*shock_list.KINDS)):
+            with suppress(InputError):  # there are none if demand is not the only shock
+                output, gdp = result.multipliers
                 sentences += [
-                    f"The multipliers are {output / extra:z.2f} and {gdp / extra:z.2f}, of Type I: "
+                    f"The multipliers are {output:z.2f} and {gdp:z.2f}, of Type I: "
                     "nobody spends the change in income."
                 ]
         if self.cases.main.closure != FIXED_PRICES:
@@ -261,7 +262,7 @@ class Headline:
         elasticity = question.export_elasticity
         if elasticity is None:
             elasticity = question.trade_elasticity
-        best = 1 / (elasticity - 1) if elasticity > 1 else math.inf
+        best = best_tariff(elasticity)
         advice = (
             f"a tariff of about {best:.0%} best" if math.isfinite(best) else "no tariff too high"
         )

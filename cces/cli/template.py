@@ -1,11 +1,9 @@
 """``cces template``: example tables to edit."""
 
-import os
-import shlex
-import subprocess
 from argparse import ArgumentParser, Namespace
 
 from cces import data
+from cces.cli.wording import typed
 from cces.data.sources.catalog import NAMES
 
 
@@ -18,12 +16,10 @@ def declare(parser: ArgumentParser) -> None:
 def template(options: Namespace) -> None:
     """Write a small valid set of tables to edit."""
     data.write_template(options.folder, imported=options.imported)
-    command = f"cces check {_typed(options.folder)}"
+    command = f"cces check {typed(_as_path(options.folder))}"
     print(f"Wrote example tables to {options.folder}. Edit them, then: {command}")
 
 
-def _typed(folder: str) -> str:
-    """A folder as one argument of the user's shell, which no option or data set is taken for."""
-    if folder.startswith("-") or folder.lower() in NAMES:
-        folder = f"./{folder}"
-    return subprocess.list2cmdline([folder]) if os.name == "nt" else shlex.quote(folder)
+def _as_path(folder: str) -> str:
+    """A folder, written so that it cannot be taken for an option or a built-in data set."""
+    return f"./{folder}" if folder.startswith("-") or folder.lower() in NAMES else folder

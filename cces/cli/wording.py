@@ -1,6 +1,9 @@
-"""Numbers in sentences, and tables whose columns come in groups."""
+"""Numbers and commands in sentences, and tables whose columns come in groups."""
 
 import math
+import os
+import shlex
+import subprocess
 from html import escape
 from itertools import groupby
 
@@ -32,6 +35,11 @@ def moves(percent: float) -> str:
 def joined(phrases: list[str]) -> str:
     """The phrases as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+
+
+def typed(argument: str) -> str:
+    """An argument of a suggested command, quoted for the user's shell if it needs to be."""
+    return subprocess.list2cmdline([argument]) if os.name == "nt" else shlex.quote(argument)
 
 
 def whole_money(table: pd.DataFrame) -> pd.DataFrame:

@@ -138,6 +138,16 @@ def counterfactual(
         return result_of(economy, start, end, near)
 
 
+def best_tariff(export_elasticity: float) -> float:
+    """The uniform tariff that serves the country best if nobody retaliates: ``1 / (e - 1)``.
+
+    It is the markup of a monopolist whose exports meet a demand of the elasticity e. With an
+    elasticity of 1 or less no tariff is too high, and the result is infinite.
+    """
+    elasticity = arguments.finite(export_elasticity, "export_elasticity")
+    return 1 / (elasticity - 1) if elasticity > 1 else np.inf
+
+
 def _named(values: BySector | None, economy: Economy) -> Bools:
     """Which goods `values` gives a number for, even a 0."""
     if isinstance(values, pd.Series | Mapping):

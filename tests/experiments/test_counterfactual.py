@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from open_economies import awkward, one_table
 
 import cces
 from cces import counterfactual, nested
+from cces.experiments.counterfactual import best_tariff
 
 SHOCKS = {
     "log_productivity": {"a": 0.2, "d": -0.1},
@@ -105,6 +108,27 @@ def test_a_small_open_economy_has_its_closed_form():
     assert result.wage == pytest.approx(wage, rel=1e-11)
     assert result.consumption == pytest.approx(np.sqrt(60 * wage * exported / 3) / 50, rel=1e-11)
     assert result.tariff_revenue == pytest.approx(0.5 * wage * exported, rel=1e-11)
+
+
+def test_no_other_tariff_gives_more_consumption_than_the_best():
+    tables = one_table([[0], [0], [0], [100]], [[50, 0, 0, 50, 0], [50, 0, 0, 0, 50]], ["a", "f"])
+    best = best_tariff(4)
+    below, at, above = (
+        counterfactual(nested(tables), tariffs={"f": rate}, trade_elasticity=4).consumption
+        for rate in (best - 0.01, best, best + 0.01)
+    )
+    assert below < at > above
+    assert best_tariff(1) == np.inf
+
+
+def test_the_multipliers_are_those_of_the_leontief_inverse():
+    """Each unit of output takes 0.2 of itself, 0.3 of imports and 0.5 of labour."""
+    tables = one_table([[20], [30], [0], [50]], [[50, 0, 0, 30, 0], [0, 0, 0, 0, 30]], ["a", "f"])
+    ask = partial(counterfactual, nested(tables), closure="fixed_prices", demand={"a": 8.0})
+    assert ask().in_money.to_dict() == pytest.approx({"output": 10, "real_gdp": 5})
+    assert ask().multipliers.to_dict() == pytest.approx({"output": 1.25, "real_gdp": 0.625})
+    with pytest.raises(cces.InputError, match="no other shock"):
+        _ = ask(tariffs={"f": 0.1}).multipliers
 
 
 def test_a_factor_price_that_nothing_determines_does_not_stop_the_solver():

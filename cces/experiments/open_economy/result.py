@@ -10,6 +10,7 @@ from cces.arrays import Floats
 from cces.blocks import one_blas_thread
 from cces.data.table import Table
 from cces.economy.model import Economy
+from cces.errors import InputError
 from cces.experiments.open_economy.markets import Closure, Markets, Shock
 from cces.experiments.open_economy.path import Sums, along_the_path, in_one_link
 from cces.experiments.open_economy.solver import Point, reference_point
@@ -128,6 +129,26 @@ class Counterfactual:
     def first_order(self) -> float:
         """The equivalent variation to first order, which is the sum of `first_order_terms`."""
         return float(self.first_order_terms.sum())
+
+    @property
+    def in_money(self) -> pd.Series:
+        """The changes in all sectors' ``output`` and in ``real_gdp``, at reference prices."""
+        gdp = self.before.flows.loc[["capital", "labor"]].to_numpy().sum()
+        output = self.before.output @ (self.sectors.output - 1)
+        return pd.Series({"output": output, "real_gdp": gdp * (self.real_gdp - 1)})
+
+    @property
+    def multipliers(self) -> pd.Series:
+        """`in_money` for each unit of extra ``demand``, which must be the only shock.
+
+        Under ``"fixed_prices"`` these are the Type I multipliers of input-output analysis, in which
+        nobody spends the change in income.
+        """
+        others = self._end.shock._asdict()
+        extra = others.pop("demand").sum()
+        if not extra or any(shock.any() for shock in others.values()):
+            raise InputError("Multipliers need a change in total demand, and no other shock.")
+        return self.in_money / extra
 
     @property
     def labor_moves(self) -> pd.Series:
