@@ -38,6 +38,7 @@ def largest_effects(
     figure, column = panels(
         1, 0.5 + len(effects) * (0.9 + 0.24 * count), rows=len(effects), squeeze=False
     )
+    figure.set_layout_engine("constrained", hspace=0.08)
     for axes, (title, frame) in zip(column[:, 0], effects.items(), strict=True):
         shown = frame.loc[frame.sum(axis=1).nlargest(count).index]
         places, starts = range(len(shown)), shown.cumsum(axis=1) - shown

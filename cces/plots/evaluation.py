@@ -109,7 +109,8 @@ def price_precision(table: pd.DataFrame, published: Mapping[str, float] | None =
 
     `published` holds the paper's values to mark, by column.
     """
-    figure, grid = panels(2, 5.4, rows=3, sharey=True)
+    figure, grid = panels(2, 6.0, rows=3, sharey=True)
+    figure.set_layout_engine("constrained", hspace=0.1)
     errors = table.index.get_level_values("error")
     sizes = errors.unique().drop(0.0)
     noisy, rows = table[errors > 0], sizes.get_indexer(errors[errors > 0])
@@ -130,7 +131,7 @@ def price_precision(table: pd.DataFrame, published: Mapping[str, float] | None =
             axes.set_xticks([t for t in (-1e4, -100, 0, 100, 1e4) if low <= t <= high])
             title += " (log scale)"
             style.log_ticks(axes.xaxis)
-        axes.set(title=title, ylim=(len(sizes) - 0.5, -0.5))
+        axes.set(xlabel=title, ylim=(len(sizes) - 0.5, -0.5))
         axes.set_yticks(range(len(sizes)), [f"{100 * size:.2g}%" for size in sizes])
     figure.supylabel("Error in the price indices", size=10.5)
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=3)

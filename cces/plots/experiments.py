@@ -44,15 +44,18 @@ def household(estimate: Household, names: pd.Series) -> Plot:
     axes.axline(
         (x.mean(), 100 * estimate.constant + estimate.lam * x.mean()), slope=estimate.lam, **line
     )
-    for k, good in enumerate(y[data.weight.nlargest(3).index].sort_values(ascending=False).index):
+    # The lowest good is named below and the others above, from the left, so that no lines cross.
+    lowest, *others = y[data.weight.nlargest(3).index].sort_values().index
+    named = [lowest, *x[others].sort_values().index]
+    for good, place in zip(named, [(0.64, 0.06), (0.6, 0.95), (0.72, 0.86)], strict=False):
         axes.annotate(
-            style.label(good, names),
+            style.label(good, names, 26),
             (x[good], y[good]),
-            (0.99, (0.95, 0.86, 0.06)[k]),
+            place,
             textcoords="axes fraction",
-            ha="right",
+            va="center",
             size=9.5,
-            arrowprops={"arrowstyle": "-", "color": style.BLACK, "lw": 0.6},
+            arrowprops={"arrowstyle": "-", "color": style.BLACK, "lw": 0.6, "relpos": (0, 0.5)},
         )
     axes.set(xlabel="Change in price, log %", ylabel="Change in budget share, log %")
     legend = figure.legend(loc="outside upper center", ncols=3)
