@@ -53,11 +53,12 @@ def _left_out(tables: Tables, ledgers: Ledgers) -> list[Display]:
     return [say("Left out: the other Japanese data set. Its files are missing.", kind="notice")]
 
 
-def _claim(row: pd.Series, places: bool) -> str:
+def _notes(row: pd.Series, places: bool) -> str:
+    """What follows a row's name: its kind and, with `places`, its place in the paper and test."""
     notes = [] if row.kind == "evidence" else [row.kind]
     if places:
         notes += [row.place, f"test: {row.test}"] if row.test else [row.place]
-    return row.quantity + (f" ({'; '.join(notes)})" if notes else "")
+    return f" ({'; '.join(notes)})" if notes else ""
 
 
 def _verdict(row: pd.Series, difference: str = "") -> str:
@@ -76,10 +77,14 @@ def _table(rows: list[list[str]], columns: list[str]) -> Display:
     return show(table.loc[:, (table != "").any().to_numpy()], index=False)
 
 
+def _html_row(cells: Iterable[str]) -> str:
+    return f"<tr>{''.join(cells)}</tr>"
+
+
 def comparison(results: pd.DataFrame, places: bool = False) -> Display:
     """Rows of `replicate` as a table: paper, ours, difference, verdict."""
     rows = [
-        [_claim(row, places), row.printed, *ours(row), _verdict(row)]
+        [row.quantity + _notes(row, places), row.printed, *ours(row), _verdict(row)]
         for _, row in results.iterrows()
     ]
     return _table(rows, ["", "Paper", "Ours", "Diff.", "Verdict"])
@@ -90,13 +95,25 @@ def side_by_side(ledgers: Ledgers, places: bool = False) -> Display:
     first, *others = ledgers.values()
     if not others:
         return comparison(first, places)
-    rows = {key: [_claim(row, places), row.printed] for key, row in first.iterrows()}
-    for results in ledgers.values():
-        for key, row in results.iterrows():
-            value, difference = ours(row)
-            rows[key] += [value, _verdict(row, difference)]
+    printed = first.printed.ne("").any()  # qualitative findings have no published number
+    titles = ["Paper", *ledgers] if printed else list(ledgers)
+    rows, html = [], [_html_row(f"<th>{escape(title)}</th>" for title in titles)]
+    for key, row in first.iterrows():
+        notes = _notes(row, places)
+        rows.append([row.quantity + notes, row.printed])
+        cells = [f"<td>{escape(row.printed)}</td>"] if printed else []
+        for results in ledgers.values():
+            value, difference = ours(results.loc[key])
+            verdict = _verdict(results.loc[key], difference)
+            rows[-1] += [value, verdict]
+            cells.append(f"<td>{escape(value)} <em>{escape(verdict)}</em></td>")
+        # Six columns of sentences would be too narrow, so the claim has a line of its own.
+        claim = f"{escape(row.quantity)}<span>{escape(notes)}</span>"
+        html += [_html_row([f'<th colspan="{len(titles)}">{claim}</th>']), _html_row(cells)]
     headings = [heading for title in ledgers for heading in (title, "Verdict")]
-    return _table(list(rows.values()), ["", "Paper", *headings])
+    opening = f'<div class="cces-table cces-ledger tex2jax_ignore"><table><thead>{html[0]}</thead>'
+    table = "\n".join([opening, "<tbody>", *html[1:], "</tbody></table></div>"])
+    return Display(_table(rows, ["", "Paper", *headings]).text, table)
 
 
 def against_paper(tables: Tables, topics: str | Sequence[str]) -> Display:
@@ -118,6 +135,8 @@ def findings(tables: Tables) -> Display:
     for name, finding in claims.read("findings").items():
         claim, briefs = finding["claim"], summary.briefs(ledgers, finding)
         rows.append([claim, readings[name], *briefs.values()])
+        if len(set(briefs.values())) == 1:
+            briefs = {" and ".join(briefs): next(iter(briefs.values()))}
         lines = "".join(f"<p>{escape(f'{title}: {x}.')}</p>" for title, x in briefs.items())
         items.append(f"<dt>{escape(claim)} <em>{readings[name]}</em></dt><dd>{lines}</dd>")
     table = pd.DataFrame(rows, columns=["The paper finds", "Verdict", *ledgers])

@@ -18,7 +18,7 @@ from cces.experiments.fluctuations import moments, simulate
 from cces.experiments.household import estimate_household
 from cces.experiments.second_order import second_order_gap
 from cces.experiments.standard import standard_shocks
-from cces.replication.evidence import Evidence
+from cces.replication.evidence import PAPER_SECTORS, Evidence
 from cces.replication.numbers import same_sign
 
 UNKNOWN = "The cause is unknown."
@@ -42,6 +42,17 @@ def network(e: Evidence) -> str:
     return (
         f"The row depends only on the network, and ours is another: {e.network.states.label(1)} "
         f"at {len(e.tables.sectors)} sectors. Which of its features makes the gap is unknown."
+    )
+
+
+def few_sectors(e: Evidence) -> str:
+    count = len(e.tables.sectors)
+    if count >= PAPER_SECTORS / 2:
+        return network(e)
+    return (
+        f"{CLUE} independent shocks cancel less among {count} sectors than among the paper's "
+        f"{PAPER_SECTORS}. Without any network, that alone would make growth "
+        f"{np.sqrt(PAPER_SECTORS / count):.1f} times as volatile."
     )
 
 
@@ -125,6 +136,16 @@ def imports(e: Evidence) -> str:
     )
 
 
+def little_imported(e: Evidence) -> str:
+    state = e.economy.states[1]
+    if (-state.final_demand["other"][e.economy.sectors] > state.output[e.economy.sectors]).any():
+        return imports(e)
+    return (
+        f"{CLUE} the model gives a very high SROP to a good that is mostly imported, and these "
+        "tables have no such good."
+    )
+
+
 def displaced(e: Evidence) -> str:
     table = e.srop_table
     primary = (e.tables.classes[table.first_order.nlargest(10).index] == "primary").sum()
@@ -166,7 +187,7 @@ CAUSES: dict[str, Callable[[Evidence], str]] = {
     for cause in (
         *(classification, dates, unidentified, network, variance_bound, normal_band),
         *(extreme_nests, few_goods, unstable_lambda, capital_price, imports, density),
-        *(changing_network, displaced, small_gains, arbitrary_order),
+        *(few_sectors, changing_network, little_imported, displaced, small_gains, arbitrary_order),
     )
 }
 

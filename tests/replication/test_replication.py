@@ -36,6 +36,14 @@ def test_identities_and_arithmetic_hold_on_any_data(results):
     assert replication.counts(results).sum().sum() == len(results)
 
 
+def test_a_clue_is_offered_only_where_it_bears_on_the_row(results, brazil):
+    assert results.cause["cd_volatility"].startswith(causes.CLUE)
+    assert f"{np.sqrt(385 / 51):.1f} times" in results.cause["cd_volatility"]
+    assert "no such good" in results.cause["top_fuels"]
+    assert results.cause["cces_synergy"] == causes.UNKNOWN
+    assert "nothing to go on" in causes.explain("arbitrary_order", cces.Evidence(brazil))
+
+
 def test_small_tables_get_a_verdict_on_every_row():
     small = cces.replicate(random_tables(0, n=3), draws=600)
     assert set(small.verdict) <= set(replication.RULES)

@@ -88,6 +88,17 @@ def test_a_remark_names_only_the_data_sets_that_it_is_about():
     assert ledger.reasons(table.assign(cause="")).text == "No row has a cause."
 
 
+def test_the_page_puts_each_value_and_verdict_under_its_own_data_set():
+    row = {"quantity": "A < B", "kind": "evidence", "printed": "2", "ours": float("nan")}
+    row |= {"fragile": False, "impossible": False}
+    passes = pd.DataFrame([row | {"seen": "less", "verdict": PASSES}])
+    fails = pd.DataFrame([row | {"seen": "more", "verdict": FAILS}])
+    html = ledger.side_by_side({"X": passes, "Y": fails}).html
+    assert "<th>Paper</th><th>X</th><th>Y</th>" in html
+    assert '<th colspan="3">A &lt; B' in html
+    assert "<td>2</td><td>less <em>same pattern</em></td><td>more <em>differs</em></td>" in html
+
+
 def test_a_brief_gives_our_value_and_every_doubt_about_it():
     doubtful = results(FAILS, "half of theta", impossible=True)
     found = summary.summarise({"A": doubtful, "B": read_as("no test")}).brief["synergy"]
