@@ -5,37 +5,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 from cces.data import labels, layout
-
-
-@dataclass(frozen=True)
-class Line:
-    """A row or a column: its code, its other texts, and its `place`, such as ``"row 7"``.
-
-    `name` and `group` become a sector's name and class. `imported` marks a row of a block of
-    imports. `bands` are headings to the left of a column that may span it. `sector` is the code of
-    the sector that the line belongs to, if the caller's ``block`` has settled that.
-    """
-
-    code: str
-    place: str
-    texts: tuple[str, ...] = ()
-    name: str = ""
-    group: str = ""
-    imported: bool = False
-    bands: tuple[str, ...] = ()
-    sector: str = ""
-
-    @property
-    def label(self) -> str:
-        """What a user calls the line: its code, or else its name, or else its place."""
-        return self.code or next(iter(self.texts), self.place)
+from cces.data.line import Line
 
 
 @dataclass(frozen=True)
 class Grid:
     """One date's amounts, with a `Line` for each row and column. Messages call it `where`.
 
-    The `cells` are `typed` if they are still as a file spells them, such as ``"1.234,5"``.
+    The `cells` are `typed` if they are still as a file spells them, such as ``"1.234,5"``. A
+    `doubt` is a notice about its date, which is given if the grid is used.
     """
 
     where: str
@@ -46,6 +24,12 @@ class Grid:
     unit: str = ""
     delimiter: str | None = None
     typed: bool = False
+    doubt: str = ""
+
+    @property
+    def by_position(self) -> bool:
+        """Whether the caller's ``block`` has already settled which lines are the sectors."""
+        return any(x.sector for x in self.columns)
 
 
 def column_place(index: int) -> str:

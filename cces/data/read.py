@@ -16,9 +16,9 @@ from cces.data.formats.block import Block
 from cces.data.formats.contents import CONSTANT, EXTRAS, Contents
 from cces.data.formats.decimals import Readings
 from cces.data.formats.imported import with_imports
-from cces.data.formats.pages import MAX_MATRIX_ROWS, Page, Request, is_called, pages_of
 from cces.data.formats.sheets import Sheet, to_frame
 from cces.data.formats.sidecars import Pairs
+from cces.data.formats.tabs import MAX_MATRIX_ROWS, Request, Tab, is_called, tabs_of
 from cces.data.grid import Grid
 from cces.data.labels import YEAR, loose_key
 from cces.data.prices import oriented
@@ -42,7 +42,7 @@ def read_tables(
     """
     _require_options(source, encoding, decimal)
     read = partial(_read, Path(source).expanduser(), encoding=encoding, decimal=decimal, **options)
-    searched: list[Page] = []
+    searched: list[Tab] = []
     try:
         return read(searched=searched)
     except MemoryError:
@@ -57,7 +57,7 @@ def read_tables(
         raise _with_advice(error, searched, read) from None
 
 
-def _with_advice(error: TableError, searched: list[Page], read: partial[Tables]) -> TableError:
+def _with_advice(error: TableError, searched: list[Tab], read: partial[Tables]) -> TableError:
     """The refusal with a step that works, if one is found on the first sheet; else the `error`."""
     file = searched[0].file
     if file.size > advice.MAX_BYTES or len(searched) > 1 and not YEAR.fullmatch(searched[0].name):
@@ -65,8 +65,8 @@ def _with_advice(error: TableError, searched: list[Page], read: partial[Tables])
     with ExitStack() as stack, suppress(TableError):
         if not file.is_workbook and delimited.require_room(file) > MAX_MATRIX_ROWS:
             return error
-        pages = pages_of(file, read.keywords["encoding"], stack)
-        sheet = next(x for x in pages if x.title == searched[0].title).sheet
+        tabs = tabs_of(file, read.keywords["encoding"], stack)
+        sheet = next(x for x in tabs if x.title == searched[0].title).sheet
         return (sheet.rows and advice.better_refusal(sheet, read)) or error
     return error
 
@@ -86,7 +86,7 @@ def _read(
     prices: pd.DataFrame | str | Path | None = None,
     price_concordance: Pairs | None = None,
     chain: bool = False,
-    searched: list[Page] | None = None,
+    searched: list[Tab] | None = None,
 ) -> Tables:
     """One attempt to read `path`. The sheets where tables were sought are added to `searched`."""
     asked = sheet if isinstance(sheet, list | tuple) else [] if sheet is None else [sheet]
@@ -101,7 +101,7 @@ def _read(
         prices = extras["prices"] if prices is None else prices
         about = sidecars.about(extras["about"])
         listed = about.pop("dates", [])
-        priced = _price_labels(prices, [page.name for page in contents.pages])
+        priced = _price_labels(prices, [tab.name for tab in contents.tabs])
         imports = _imports(contents, imports_sheet, request, encoding, stack)
         try:
             current, constant = contents.tables([*listed, *priced], request)
@@ -111,7 +111,7 @@ def _read(
     current = {date: current[date] for date in [*listed, *current] if date in current}
     if prices is not None and not asked:
         _note_unmatched(contents, current, priced)
-    contents.tell_unused()
+    contents.tell_unused(current.values())
     if imports:
         current = with_imports(current, imports)
 
@@ -161,10 +161,10 @@ def _imports(
     if name is None:
         return {}
     wanted = [str(name)]
-    if pages := [
-        x for x in contents.pages if is_called([x.title, x.name, x.file.name.name], *wanted)
+    if tabs := [
+        x for x in contents.tabs if is_called([x.title, x.name, x.file.name.name], *wanted)
     ]:
-        contents.pages = [x for x in contents.pages if x not in pages]
+        contents.tabs = [x for x in contents.tabs if x not in tabs]
     elif Path(name).expanduser().is_file():
         return _open(Path(name).expanduser(), encoding, [], stack).tables([], request)[0]
     return _open(contents.path, encoding, wanted, stack).tables([], request)[0]
@@ -209,7 +209,7 @@ def _price_labels(prices: object, names: list[str]) -> list[str]:
 
 def _note_unmatched(contents: Contents, tables: dict[str, Grid], priced: list[str]) -> None:
     """Leave out the years of a long series that have no prices, and note prices without a table."""
-    keys, names = set(map(loose_key, priced)), {loose_key(x.name) for x in contents.pages}
+    keys, names = set(map(loose_key, priced)), {loose_key(x.name) for x in contents.tabs}
     spare = [x for x in tables if loose_key(x) not in keys | names]
     for date in spare if len(tables) - len(spare) > 1 else []:
         del tables[date]
@@ -222,6 +222,11 @@ def _note_unmatched(contents: Contents, tables: dict[str, Grid], priced: list[st
     ]
 
 
+def _labelled(grid: Grid) -> pd.DataFrame:
+    rows, columns = ([x.label for x in lines] for lines in (grid.rows, grid.columns))
+    return grid.cells.set_axis(rows).set_axis(columns, axis=1)
+
+
 def _read_numbers(
     current: dict[str, Grid],
     constant: dict[str, Grid],
@@ -230,7 +235,7 @@ def _read_numbers(
 ) -> pd.DataFrame | None:
     """Turn the grids' typed cells into numbers, in place, and return the prices as numbers."""
     typed = [
-        (grids, date, Readings(grid.cells, grid.delimiter, where=grid.where))
+        (grids, date, Readings(_labelled(grid), grid.delimiter, where=grid.where))
         for grids in (current, constant)
         for date, grid in grids.items()
         if grid.typed

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from cces.data.cells import is_amount, is_missing
-from cces.data.formats.header import CODE_LENGTH, is_count
-from cces.data.formats.matrix import UNIT, WORD, year_in
+from cces.data.formats.header import CODE_LENGTH, WORD, column_line, is_count, unit_in, year_in
 from cces.data.formats.sheets import Sheet, has_amounts, is_marked, used_width
-from cces.data.grid import Grid, Line, column_letters, column_place
+from cces.data.grid import Grid, column_letters, column_place
 from cces.data.labels import loose_key, text
+from cces.data.line import Line
 from cces.data.roles import matching
 from cces.data.roles.vocabulary import reads_as
 from cces.errors import InputError, TableError
@@ -90,25 +90,19 @@ def cut(sheet: Sheet, block: Block, named: Collection[str] = ()) -> Grid:
     rows = {i: row_line(i, sector) for i, sector in zip(inside, sectors, strict=True)}
     for i, repeats in _rows_below(cells, inside, across, stubs, code_of):
         rows[i] = row_line(i, "" if repeats is None else sectors[repeats], repeats is not None)
-    rows |= {i: row_line(i) for i in range(len(cells)) if i not in rows and _at(sheet, i) in named}
+    rows |= {i: x for i in range(len(cells)) if i not in rows and (x := row_line(i)).place in named}
 
     beside = [j for j in range(block.right + 1, width) if _holds_amounts(cells, inside, j, coded)]
     beside += [j for j in range(width) if column_place(j).lower() in named]
-    sector_of = dict(zip(across, sectors, strict=True))
     headers = _codes_first([cells[i] for i in heads], across, sectors)
-    columns = {j: _column_line(headers, j, block, sector_of.get(j, "")) for j in across + beside}
+    columns = {j: column_line(headers, j, block.right) for j in across + beside}
+    for j, sector in zip(across, sectors, strict=True):
+        columns[j].sector = sector
     typed = [[cells[i][j] for j in columns] for i in rows]
-    lines = (list(rows.values()), list(columns.values()))
-    frame = pd.DataFrame(typed, *([x.label for x in axis] for axis in lines), dtype=object)
     titles = [" ".join(map(text, row)) for row in reversed(cells[: inside[0]]) if _is_title(row)]
     date = year_in(*(cells[inside[0]][j] for j in stubs if j not in coded and j != named_by))
-    unit = UNIT.search(" | ".join(titles))
-    date, money = date or year_in(*titles), unit[0] if unit else ""
-    return Grid(sheet.where, *lines, frame, date, money, sheet.delimiter, typed=True)
-
-
-def _at(sheet: Sheet, index: int) -> str:
-    return f"row {sheet.number(index)}"
+    about = {"date": date or year_in(*titles), "unit": unit_in(titles)}
+    return sheet.grid(list(rows.values()), list(columns.values()), typed, **about)
 
 
 def _is_title(row: list) -> bool:
@@ -215,11 +209,3 @@ def _codes_first(headers: list[list], across: list[int], sectors: list[str]) -> 
 
     first = max(headers, key=merit, default=None)
     return sorted(headers, key=lambda row: row is not first)
-
-
-def _column_line(headers: list[list], j: int, block: Block, sector: str) -> Line:
-    code, *texts = [text(row[j]) for row in headers] or [""]
-    starts = [(row, used_width(row[:j]) - 1) for row in headers if row[j] == ""]
-    bands = tuple(text(row[k]) for row, k in starts if k > block.right)
-    texts = [x for x in texts if x and not x.strip("()").isdigit()]
-    return Line(code, column_place(j), tuple(texts), bands=bands, sector=sector)

@@ -2,18 +2,21 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 from cces.data import labels
 from cces.data.formats import sidecars
 from cces.data.formats.files import File, files_in
-from cces.data.formats.pages import Page, Request, is_called, pages_of
 from cces.data.formats.sheets import Sheet
+from cces.data.formats.tabs import Request, Tab, grids_on, is_called, tabs_of
 from cces.data.grid import Grid
 from cces.data.labels import YEAR, listing, loose_key
 from cces.data.refusal import Refusal, Step
+from cces.data.roles import matching
 from cces.data.roles.vocabulary import look_up
 from cces.errors import CcesWarning, TableError
 
@@ -21,6 +24,8 @@ CONSTANT = re.compile(r"(.+?)[ _-](constant|previous)", re.IGNORECASE)
 EXTRAS = ("prices", "about", "adjustments", "roles", "price_concordance")
 #: Value added is sought in this many rows at the foot of a table.
 FOOT = 60
+#: What gives the tables on a sheet.
+Finder = Callable[[Tab], list[Grid]]
 
 
 class Contents:
@@ -40,22 +45,22 @@ class Contents:
         self.unused: list[str] = []
         self.previous = False
         #: The sheets on which tables were sought.
-        self.searched: list[Page] = []
+        self.searched: list[Tab] = []
         self._failures: list[TableError] = []
-        pages, files = [], self._relevant(files_in(path, stack))
+        tabs, files = [], self._relevant(files_in(path, stack))
         for file in files:
             try:
-                pages += pages_of(file, encoding, stack)
+                tabs += tabs_of(file, encoding, stack)
             except TableError as error:
                 if len(files) == 1 or _is_own_name(file.name.stem):
                     raise
                 self._failures.append(error)
                 self.unused.append(f"{file.name} (it cannot be read)")
         best: dict[str, tuple] = {}
-        for page in sorted(pages, key=_rank):
-            best.setdefault(_key(page.name), _rank(page))
-        self.pages = [x for x in pages if wanted or _rank(x) == best[_key(x.name)]]
-        self.unused += [f"{x.file.name}, {x.name} (a copy)" for x in pages if x not in self.pages]
+        for tab in sorted(tabs, key=_rank):
+            best.setdefault(_key(tab.name), _rank(tab))
+        self.tabs = [x for x in tabs if wanted or _rank(x) == best[_key(x.name)]]
+        self.unused += [f"{x.file.name}, {x.name} (a copy)" for x in tabs if x not in self.tabs]
 
     def _relevant(self, files: list[File]) -> list[File]:
         """A workbook beside a full set of CSV files is their source, or another copy of them."""
@@ -72,7 +77,7 @@ class Contents:
     def extra(self, name: str) -> Sheet | None:
         """One of the `EXTRAS`. A worksheet that only shares its name is not it."""
         test = {"about": sidecars.is_about, "adjustments": sidecars.is_record}.get(name)
-        found = [x for x in self.pages if _key(x.name) == name and x.sheet.rows]
+        found = [x for x in self.tabs if _key(x.name) == name and x.sheet.rows]
         found = [x for x in found if not (test and x.file.is_workbook) or test(x.sheet)]
         found = [x for x in found if _rank(x) == min(map(_rank, found))]
         self._require_unique(found)
@@ -86,89 +91,91 @@ class Contents:
         Sheets named as a year, or as one of `dates`, are the tables. Without any, every sheet is
         searched.
         """
-        pages = [x for x in self.pages if _key(x.name) not in EXTRAS]
-        for page in pages:
-            page.request = request
-        constant = _constant(pages, dates)
-        pages, rest = self._narrowed([x for x in pages if x not in constant])
+        tabs = [x for x in self.tabs if _key(x.name) not in EXTRAS]
+        constant = _constant(tabs, dates)
+        tabs, rest = self._narrowed([x for x in tabs if x not in constant])
+        request = replace(request, parts=dict.fromkeys(rest, False))
+        grids = cache(partial(grids_on, request=request))
         known = {*map(loose_key, [*dates, *constant.values()])}
-        named = [x for x in pages if loose_key(x.name) in known or self._is_year(x)]
+        named = [x for x in tabs if loose_key(x.name) in known or self._is_year(x, grids)]
         named = [x for x in named if not x.file.is_workbook or x.sheet.rows]
-        if named and not (self.wanted and len(named) < len(pages)):
+        if named and not (self.wanted and len(named) < len(tabs)):
             self._require_unique([*named, *constant])
             self.searched = named
-            current = {x.name: _only(x, rest) for x in named}
-            self._leave_out([x for x in pages if x not in named], "not named as a date")
+            current = {x.name: _only(grids(x)) for x in named}
+            self._leave_out([x for x in tabs if x not in named], "not named as a date")
         else:
-            current = self._search(pages, rest)
-        if unmet := [x for x in rest if x not in current and not any(x in p.met for p in pages)]:
-            held = dict.fromkeys([*(x.title or x.name for x in self.pages), *current])
+            current = self._search(tabs, grids)
+        if unmet := [x for x in rest if x not in current and not request.parts[x]]:
+            held = dict.fromkeys([*(x.title or x.name for x in self.tabs), *current])
             raise TableError(
                 f"{self.path} has no sheet {listing(unmet)}. It holds {listing(held, 40)}."
             )
         current = {date: grid for date, grid in current.items() if date in rest} or current
         spelled = {loose_key(date): date for date in current}
         real = {
-            spelled.get(loose_key(date), date): _only(page, rest)
-            for page, date in constant.items()
+            spelled.get(loose_key(date), date): _only(grids(tab))
+            for tab, date in constant.items()
             if not self.wanted or loose_key(date) in spelled
         }
         self.previous = any(x.name.strip().lower().endswith("previous") for x in constant)
-        for page in [*pages, *constant]:
-            page.forget()
+        self.tabs = [replace(x) for x in self.tabs]  # copies, which hold no cells
+        self.searched = [replace(x) for x in self.searched]
         return current, real
 
-    def _narrowed(self, pages: list[Page]) -> tuple[list[Page], list[str]]:
+    def _narrowed(self, tabs: list[Tab]) -> tuple[list[Tab], list[str]]:
         """The sheets asked for, and the requests that name neither a sheet nor a file."""
         rest = list(self.wanted)
         for names in (lambda x: [x.title], lambda x: [x.file.name.stem, x.file.name.name]):
-            met = [text for text in rest if any(is_called(names(x), text) for x in pages)]
-            pages = [x for x in pages if not met or any(is_called(names(x), y) for y in met)]
+            met = [text for text in rest if any(is_called(names(x), text) for x in tabs)]
+            tabs = [x for x in tabs if not met or any(is_called(names(x), y) for y in met)]
             rest = [text for text in rest if text not in met]
-        for page in pages:
-            page.hidden &= page.title not in self.wanted
-        return pages, rest
+        for tab in tabs:
+            tab.hidden &= tab.title not in self.wanted
+        return tabs, rest
 
-    def _is_year(self, page: Page) -> bool:
-        if not YEAR.fullmatch(page.name.strip()) or page.hidden:
+    def _is_year(self, tab: Tab, grids: Finder) -> bool:
+        if not YEAR.fullmatch(tab.name.strip()) or tab.hidden:
             return False
-        return not page.title or page.name == page.file.name.stem or self._holds_table(page)
+        return not tab.title or tab.name == tab.file.name.stem or self._holds_table(tab, grids)
 
-    def _holds_table(self, page: Page) -> bool:
+    def _holds_table(self, tab: Tab, grids: Finder) -> bool:
+        """Whether a sheet lists some sectors both ways, or holds tables to choose from."""
         try:
-            return page.holds_table
+            first = grids(tab)[0]
         except TableError as error:
             self._failures.append(error)
-            return False
+            return isinstance(error, Refusal)
+        return first.by_position or any(matching.pair(first.rows, first.columns)[0])
 
-    def _search(self, pages: list[Page], rest: list[str]) -> dict[str, Grid]:
+    def _search(self, tabs: list[Tab], grids: Finder) -> dict[str, Grid]:
         """The tables on sheets that are not named as dates."""
-        visible = [x for x in pages if not x.hidden]
-        holding = visible if len(visible) == 1 else list(filter(self._holds_table, visible))
+        visible = [x for x in tabs if not x.hidden]
+        holding = [x for x in visible if len(visible) == 1 or self._holds_table(x, grids)]
         found, self.searched = [], holding or visible
-        for page in holding:
+        for tab in holding:
             try:
-                found += [(page, grid) for grid in page.grids(rest)]
+                found += [(tab, grid) for grid in grids(tab)]
             except TableError as error:
                 self._failures.insert(0, error)
         found = [x for x in found if _has_value_added(x[1])] or found
         if not found:
             raise self._nothing_found(bool(holding))
-        self.searched = list(dict.fromkeys(page for page, _ in found))
-        dates = [grid.date or page.name for page, grid in found]
+        self.searched = list(dict.fromkeys(tab for tab, _ in found))
+        dates = [grid.date or tab.name for tab, grid in found]
         if len(set(dates)) < len(dates):
             dates = self._named_apart(found)
-        left = [x for x in visible if x not in [page for page, _ in found]]
+        left = [x for x in visible if x not in [tab for tab, _ in found]]
         self._leave_out([x for x in left if x in holding or not x.title], "no complete table")
         return dict(zip(dates, (grid for _, grid in found), strict=True))
 
-    def _named_apart(self, found: list[tuple[Page, Grid]]) -> list[str]:
+    def _named_apart(self, found: list[tuple[Tab, Grid]]) -> list[str]:
         """Tables of one year are dates such as 2011-Q1 if they are in the format's own layout."""
-        names = [page.name for page, _ in found]
+        names = [tab.name for tab, _ in found]
         if len(set(names)) == len(names) and all(_is_own(grid) for _, grid in found):
             return names
         if len(set(names)) == 1:
-            names = [page.file.name.stem for page, _ in found]
+            names = [tab.file.name.stem for tab, _ in found]
         raise Refusal(
             f"{self.path} holds several tables for one date: {listing(dict.fromkeys(names), 20)}.",
             Step("Choose the symmetric table of flows, for example", {"sheet": names[0]}),
@@ -180,20 +187,20 @@ class Contents:
             return self._failures[0]
         return TableError(
             f"{self.path} has no table for any date; it holds "
-            f"{listing([x.name for x in self.pages]) or 'no CSV file or workbook'}. A table lists "
+            f"{listing([x.name for x in self.tabs]) or 'no CSV file or workbook'}. A table lists "
             "the same sectors as rows and as columns: `cces template DIR` writes one. "
             f"{next(iter(self._failures), '')}".strip()
         )
 
-    def _require_unique(self, pages: list[Page]) -> None:
-        labels.require_unique([_key(x.name) for x in pages], str(self.path), "file or sheet")
+    def _require_unique(self, tabs: list[Tab]) -> None:
+        labels.require_unique([_key(x.name) for x in tabs], str(self.path), "file or sheet")
 
-    def _leave_out(self, pages: list[Page], why: str) -> None:
-        self.unused += [f"{x.name} ({why})" for x in pages if not x.hidden and not x.is_empty]
+    def _leave_out(self, tabs: list[Tab], why: str) -> None:
+        self.unused += [f"{x.name} ({why})" for x in tabs if not x.hidden and not x.is_empty]
 
-    def tell_unused(self) -> None:
+    def tell_unused(self, used: Iterable[Grid]) -> None:
         """Give one notice of all that was left out, and one of each doubtful date."""
-        for doubt in filter(None, (page.doubt for page in self.searched)):
+        for doubt in filter(None, (grid.doubt for grid in used)):
             warnings.warn(doubt, CcesWarning, stacklevel=4)
         if self.unused:
             message = f"{self.path}: left out {listing(self.unused)}."
@@ -209,26 +216,26 @@ def _is_own_name(name: str) -> bool:
     return _key(name) in EXTRAS or bool(YEAR.fullmatch(name))
 
 
-def _rank(page: Page) -> tuple[bool, bool]:
+def _rank(tab: Tab) -> tuple[bool, bool]:
     """Of sheets with one name, a CSV file comes first, then a workbook that has that name too."""
-    return page.file.name.suffix.lower() != ".csv", page.name != page.file.name.stem
+    return tab.file.name.suffix.lower() != ".csv", tab.name != tab.file.name.stem
 
 
-def _constant(pages: list[Page], dates: Sequence[str]) -> dict[Page, str]:
+def _constant(tabs: list[Tab], dates: Sequence[str]) -> dict[Tab, str]:
     """The sheets in constant prices, with their dates.
 
     Such a sheet is named as a date followed by ``_constant`` or ``_previous``. The date must be a
     year or the name of another sheet: ``Q1_constant`` counts only beside ``Q1``.
     """
-    known = {*map(loose_key, [*dates, *(x.name for x in pages)])}
-    found = {x: match[1] for x in pages if (match := CONSTANT.fullmatch(x.name.strip()))}
+    known = {*map(loose_key, [*dates, *(x.name for x in tabs)])}
+    found = {x: match[1] for x in tabs if (match := CONSTANT.fullmatch(x.name.strip()))}
     return {
         x: date for x, date in found.items() if YEAR.fullmatch(date) or loose_key(date) in known
     }
 
 
-def _only(page: Page, wanted: Sequence[str]) -> Grid:
-    first, *others = page.grids(wanted)
+def _only(grids: list[Grid]) -> Grid:
+    first, *others = grids
     if others:
         raise TableError(f"{first.where} is named as one date, but holds several. Rename it.")
     return first

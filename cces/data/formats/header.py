@@ -1,11 +1,15 @@
-"""Find a table on a sheet: the row and the column that list the same sectors."""
+"""The labels around a table: where its sectors are listed both ways, its headings and its title."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
 from cces.data import labels
 from cces.data.cells import number
-from cces.data.formats.sheets import AMOUNT, HEADER_WITHIN, first_used, header_row
+from cces.data.formats.sheets import AMOUNT, HEADER_WITHIN, first_used, header_row, used_width
+from cces.data.grid import column_place
+from cces.data.line import Line
 from cces.data.roles import matching
 from cces.data.table import FACTORS
 
@@ -13,6 +17,13 @@ from cces.data.table import FACTORS
 LABELS_WITHIN, HEADER_SAMPLE = 6, 300
 #: Labels of at most this mean length are codes.
 CODE_LENGTH = 12
+YEAR_IN_TEXT = re.compile(r"(?<![\d.])(?:19[4-9]|20\d)\d(?!\d)")
+WORD = re.compile(r"[^\W\d_]{2}")
+MONEY = r"(?:US\$|[$£€¥]|R\$)"
+SCALE = r"(?:thousand|million|billion)s?"
+UNIT = re.compile(
+    rf"{MONEY} ?(?:{SCALE}|m\b)|{SCALE} (?:of )?(?:US )?(?:{MONEY}|\w+)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -118,3 +129,28 @@ def is_count(cells: list) -> bool:
     return (
         len(found) > 2 and found[0] in (0, 1) and found == [found[0] + i for i in range(len(found))]
     )  # type: ignore[operator]
+
+
+def year_in(*texts: object) -> str:
+    """The first year that the texts mention, or ``""``."""
+    found = YEAR_IN_TEXT.search(" ".join(map(labels.text, texts)))
+    return found[0] if found else ""
+
+
+def unit_in(titles: Iterable[str]) -> str:
+    """The first money unit that the titles mention, such as ``£ million``, or ``""``."""
+    found = UNIT.search(" | ".join(titles))
+    return found[0] if found else ""
+
+
+def column_line(headers: list[list], j: int, after: int) -> Line:
+    """Column `j` under some header rows, the first of which holds the codes.
+
+    A merged heading stands in the first of its columns only. So a heading that begins to the left,
+    but `after` the given column, is noted as a band that may span this one.
+    """
+    code, *texts = [labels.text(row[j]) for row in headers] or [""]
+    starts = [(row, used_width(row[:j]) - 1) for row in headers if row[j] == ""]
+    bands = tuple(labels.text(row[k]) for row, k in starts if k > after)
+    texts = [x for x in texts if x and not x.strip("()").isdigit()]
+    return Line(code, column_place(j), tuple(texts), bands=bands)

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cces.data.grid import Grid, Line
+from cces.data.grid import Grid
 from cces.data.labels import listing, loose_key
+from cces.data.line import Line
 from cces.data.roles import matching
 from cces.errors import TableError
 
@@ -56,12 +57,8 @@ def _stacked(domestic: Grid, imports: Grid) -> Grid:
         replace(sectors[_key(line)], place=f"{line.place} of the imports", imported=True)
         for line in map(imports.rows.__getitem__, rows)
     ]
-    lines = [*domestic.rows, *added]
-    frame = pd.DataFrame(
-        np.vstack([domestic.cells.to_numpy(dtype=object), cells]),
-        *([x.label for x in axis] for axis in (lines, domestic.columns)),
-    )
-    return replace(domestic, rows=lines, cells=frame, typed=True)
+    frame = pd.DataFrame(np.vstack([domestic.cells.to_numpy(dtype=object), cells]))
+    return replace(domestic, rows=[*domestic.rows, *added], cells=frame, typed=True)
 
 
 def _key(line: Line) -> str:

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from cces.data import layout
-from cces.data.formats.matrix import year_in
+from cces.data.formats.header import year_in
 from cces.data.formats.sheets import Sheet
-from cces.data.grid import Grid, Line
+from cces.data.grid import Grid
 from cces.data.labels import listing, strict_key, text
+from cces.data.line import Line
 from cces.data.refusal import Refusal, Step
 from cces.data.roles import matching
 from cces.data.roles.vocabulary import look_up, reads_as
@@ -21,99 +22,91 @@ from cces.errors import CcesWarning, TableError
 HEADER_WITHIN, MAX_FIELDS = 20, 100
 #: The letters after a value, such as p for provisional.
 FLAG = re.compile(r"(?<=[\d:]) +[a-z@]{1,4}$", re.IGNORECASE)
-DATE = "date of the cell"
+#: Two fields that are added to the records.
+DATE, IMPORTED = "date of the cell", "the cell is imported"
+#: A long table's records, and the names of its fields for the row and for the column.
+Found = tuple[pd.DataFrame, str, str]
 
 
-class Long:
-    """The records of a long table, and which fields hold the row, the column and the value."""
+def long_grids(sheet: Sheet, fields: Sequence[str], parts: dict[str, bool]) -> list[Grid]:
+    """One grid a date, or none if the sheet is no long table.
 
-    def __init__(self, sheet: Sheet, records: pd.DataFrame, row: str, column: str) -> None:
-        self.sheet, self.row, self.column = sheet, row, column
-        self.records = records[(records[[row, column]] != "").any(axis=1)]  # no grand total
+    `fields` hold the row, the column and the amount, and are sought if not given. `parts` choose
+    among countries, units and years, and those that the table has are set to true.
+    """
+    if not (found := _named(sheet, fields) if fields else _found(sheet)):
+        return []
+    records, row, column = found
+    records = records[(records[[row, column]] != "").any(axis=1)]  # no grand total
+    records, unit = _one_table(records, [DATE, row, column], parts, sheet.where)
+    years, grids = records.groupby(DATE, sort=False), []
+    for year, part in years:
+        if years.ngroups == 1 or part["value"].astype(str).str.contains(r"\d").any():
+            date = str(year).removesuffix("-01-01")
+            where = f"{sheet.where}, {date}" if years.ngroups > 1 else sheet.where
+            cells = _pivoted(part, row, column, where)
+            grids.append(sheet.grid(*cells, where=where, date=date, unit=unit))
+    if not grids:
+        raise TableError(f"{sheet.where} has no figures for any date. Choose another table.")
+    return grids
 
-    def grids(self, wanted: Sequence[str], met: set[str]) -> list[Grid]:
-        """One grid a date. `wanted` chooses among countries, units and years, and adds to `met`."""
-        records, where = self.records, self.sheet.where
-        fields = [x for x in records if x not in (self.row, self.column, "value")]
-        fields = [x for x in fields if not reads_as("remark", x)]
-        records = _chosen(records, fields, wanted, met, where)
-        # What has no usual choice, as the country has not, is asked for before anything is picked.
-        fields.sort(key=lambda x: _usual(list(self.records[x].unique())) is not None)
-        origin = None
-        for field in [x for x in fields if x != DATE]:
-            cells = [DATE, self.row, self.column, *filter(None, [origin])]
-            values = list(records[field].unique())
-            if len(values) == 1 or not _tells_apart(records, field, cells):
-                continue
-            origins = sorted((reads_as("domestic", x), reads_as("imported", x)) for x in values)
-            if origins == [(False, True), (True, False)]:
-                origin = field
-            else:
-                records = records[records[field] == _preferred(values, field, where, wanted)]
-        units = [records[x].iloc[0] for x in fields if re.fullmatch("unit.*|uom", strict_key(x))]
-        years = records.groupby(DATE, sort=False)
-        grids = [
-            self._grid(
-                part,
-                str(date).removesuffix("-01-01"),
-                origin,
-                text(next(iter(units), "")),
-                years.ngroups > 1,
-            )
-            for date, part in years
-            if years.ngroups == 1 or part["value"].astype(str).str.contains(r"\d").any()
-        ]
-        if not grids:
-            raise TableError(f"{where} has no figures for any date. Choose another table.")
-        return grids
 
-    def _grid(
-        self, records: pd.DataFrame, date: str, origin: str | None, unit: str, many: bool
-    ) -> Grid:
-        where = f"{self.sheet.where}, {date}" if many else self.sheet.where
-        imported = pd.Series(False, records.index)
-        if origin:
-            imported = records[origin].isin(
-                [x for x in records[origin].unique() if reads_as("imported", x)]
-            )
-            goods = [x for x in records[self.row].unique() if not look_up("row", x, ())]
-            records = records[~imported | records[self.row].isin(goods)]
-        i, rows = pd.MultiIndex.from_arrays(
-            [records[self.row], imported[records.index]]
-        ).factorize()
-        j, columns = pd.factorize(records[self.column])
-        layout.require_size(max(len(rows), len(columns)), where)
-        if (twice := pd.Series(i * len(columns) + j).duplicated().to_numpy()).any():
-            first = int(twice.argmax())
-            raise TableError(
-                f"{where}: the cell in row {rows[i[first]][0]}, column {columns[j[first]]} is "
-                f"given again in line {records.index[first]}. Keep one table for each date."
-            )
-        typed = np.full((len(rows), len(columns)), "", dtype=object)
-        typed[i, j] = [FLAG.sub("", x) if isinstance(x, str) else x for x in records["value"]]
-        lines = (
-            self._lines(records, self.row, i, [x for _, x in rows]),
-            self._lines(records, self.column, j, [False] * len(columns)),
+def _one_table(
+    records: pd.DataFrame, cell: list[str], parts: dict[str, bool], where: str
+) -> tuple[pd.DataFrame, str]:
+    """The records of one country, unit and kind of flow, with the field `IMPORTED`; and the unit.
+
+    The fields in `cell` tell the cells of one table apart.
+    """
+    fields = [x for x in records if x not in (*cell[1:], "value") and not reads_as("remark", x)]
+    # What has no usual choice, as the country has not, is asked for before anything is picked.
+    in_turn = sorted(fields, key=lambda x: _usual(list(records[x].unique())) is not None)
+    records = _chosen(records, fields, parts, where).assign(**{IMPORTED: False})
+    for field in [x for x in in_turn if x != DATE]:
+        values = list(records[field].unique())
+        if len(values) == 1 or not _tells_apart(records, field, [*cell, IMPORTED]):
+            continue
+        origins = {(reads_as("domestic", x), reads_as("imported", x)): x for x in values}
+        if len(values) == 2 and set(origins) == {(False, True), (True, False)}:
+            records = records.assign(**{IMPORTED: records[field] == origins[False, True]})
+        else:
+            records = records[records[field] == _preferred(values, field, where, list(parts))]
+    units = [records[x].iloc[0] for x in in_turn if re.fullmatch("unit.*|uom", strict_key(x))]
+    return records, text(next(iter(units), ""))
+
+
+def _pivoted(
+    records: pd.DataFrame, row: str, column: str, where: str
+) -> tuple[list[Line], list[Line], np.ndarray]:
+    """One date's rows, columns and cells. Of the imported records, only those of goods count."""
+    goods = [x for x in records[row][records[IMPORTED]].unique() if not look_up("row", x, ())]
+    records = records[~records[IMPORTED] | records[row].isin(goods)]
+    i, rows = pd.MultiIndex.from_frame(records[[row, IMPORTED]]).factorize()
+    j, columns = pd.factorize(records[column])
+    layout.require_size(max(len(rows), len(columns)), where)
+    for first in np.flatnonzero(pd.Series(i * len(columns) + j).duplicated())[:1]:
+        raise TableError(
+            f"{where}: the cell in row {rows[i[first]][0]}, column {columns[j[first]]} is "
+            f"given again in line {records.index[first]}. Keep one table for each date."
         )
-        cells = pd.DataFrame(typed, *([x.label for x in axis] for axis in lines), dtype=object)
-        return Grid(where, *lines, cells, date, unit, self.sheet.delimiter, typed=True)
+    typed = np.full((len(rows), len(columns)), "", dtype=object)
+    typed[i, j] = [FLAG.sub("", x) if isinstance(x, str) else x for x in records["value"]]
+    return _lines(records, row, i), _lines(records.assign(**{IMPORTED: False}), column, j), typed
 
-    def _lines(
-        self, records: pd.DataFrame, field: str, places: np.ndarray, imported: list[bool]
-    ) -> list[Line]:
-        """The rows or columns, each placed where it is first met, and named if a field does so."""
-        firsts = records.iloc[np.unique(places, return_index=True)[1]]
-        names = [""] * len(firsts)
-        for other in records.columns[records.columns.get_loc(field) + 1 :][:1]:
-            distinct = len(records[[field, other]].drop_duplicates()) == records[field].nunique()
-            if distinct and firsts[other].nunique() > 0.8 * firsts[field].nunique():
-                names = list(map(text, firsts[other]))
-        return [
-            Line(code, f"line {line}", (name,) if name else (), name, imported=x)
-            for line, code, name, x in zip(
-                firsts.index, firsts[field], names, imported, strict=True
-            )
-        ]
+
+def _lines(records: pd.DataFrame, field: str, places: np.ndarray) -> list[Line]:
+    """The rows or columns, each placed where it is first met, and named if a field does so."""
+    firsts = records.iloc[np.unique(places, return_index=True)[1]]
+    names = [""] * len(firsts)
+    for other in records.columns[records.columns.get_loc(field) + 1 : -1][:1]:
+        distinct = len(records[[field, other]].drop_duplicates()) == records[field].nunique()
+        if distinct and firsts[other].nunique() > 0.8 * firsts[field].nunique():
+            names = list(map(text, firsts[other]))
+    found = zip(firsts.index, firsts[field], names, firsts[IMPORTED], strict=True)
+    return [
+        Line(code, f"line {line}", (name,) if name else (), name, imported=imported)
+        for line, code, name, imported in found
+    ]
 
 
 def _spellings(value: object) -> set[str]:
@@ -129,16 +122,16 @@ def _tells_apart(records: pd.DataFrame, field: str, cells: list[str]) -> bool:
 
 
 def _chosen(
-    records: pd.DataFrame, fields: list[str], wanted: Sequence[str], met: set[str], where: str
+    records: pd.DataFrame, fields: list[str], parts: dict[str, bool], where: str
 ) -> pd.DataFrame:
-    """The records with the `wanted` values. A notice names what that choice leaves no say in."""
+    """The records of the `parts`. A notice names what that choice leaves no say in."""
     held = {field: list(records[field].unique()) for field in fields}
     choices: dict[str, list] = {}
-    for request in wanted:
+    for request in parts:
         for field, values in held.items():
             if found := [x for x in values if strict_key(request) in _spellings(x)]:
                 choices.setdefault(field, []).extend(found)
-                met.add(request)
+                parts[request] = True
     so_far: list[str] = []
     for field, values in choices.items():
         if not (kept := records[field].isin(values)).any():
@@ -182,18 +175,18 @@ def has_long_header(rows: list[list]) -> bool:
     return any(reads_as("value", x) or "\\" in x or reads_as("row", x) for x in words)
 
 
-def find_long(sheet: Sheet) -> Long | None:
+def _found(sheet: Sheet) -> Found | None:
     """The sheet as a long table, if its header has a field for values or a column for each year."""
     for top, header in enumerate(sheet.rows[:HEADER_WITHIN]):
         if not 2 <= len(header) <= MAX_FIELDS or len(sheet.rows) - top <= len(header) / 4:
             continue
         records = _records(sheet, top) if has_long_header([header]) else None
         if records is not None and (fields := _row_and_column(records)):
-            return Long(sheet, records, *fields)
+            return records, *fields
     return None
 
 
-def named_long(sheet: Sheet, fields: Sequence[str]) -> Long:
+def _named(sheet: Sheet, fields: Sequence[str]) -> Found:
     """The sheet as a long table whose `fields` hold the row, the column and the amount."""
     for top, header in enumerate(sheet.rows[:HEADER_WITHIN]):
         spelled = {strict_key(x): text(x) for x in reversed(header)}
@@ -201,7 +194,7 @@ def named_long(sheet: Sheet, fields: Sequence[str]) -> Long:
             row, column, value = (spelled[strict_key(x)] for x in fields)
             records = _records(sheet, top, value)
             if records is not None and {row, column} <= set(records):
-                return Long(sheet, records, row, column)
+                return records, row, column
     raise TableError(
         f"{sheet.where} has no header with the fields {listing(fields)} over lines of its own "
         f"width. It begins with {listing(map(text, sheet.rows[0]), 20)}."

@@ -1,38 +1,36 @@
 """From a sheet that holds a matrix, or several stacked by year, to grids."""
 
-import re
 from collections import Counter
 from dataclasses import replace
-
-import pandas as pd
 
 from cces.data import labels, layout
 from cces.data.cells import is_missing, number
 from cces.data.formats import sheets
-from cces.data.formats.header import LABELS_WITHIN, Corner, find_corners, is_count
+from cces.data.formats.header import (
+    LABELS_WITHIN,
+    WORD,
+    Corner,
+    column_line,
+    find_corners,
+    is_count,
+    unit_in,
+    year_in,
+)
 from cces.data.formats.sheets import AMOUNT, Sheet, has_amounts, used_width
-from cces.data.grid import Grid, Line, column_place
+from cces.data.grid import Grid
 from cces.data.labels import RESERVED, loose_key, strict_key, text
+from cces.data.line import Line
 from cces.data.roles.vocabulary import reads_as
 from cces.data.table import FACTORS
 from cces.errors import TableError
 
-YEAR_IN_TEXT = re.compile(r"(?<![\d.])(?:19[4-9]|20\d)\d(?!\d)")
-WORD = re.compile(r"[^\W\d_]{2}")
-MONEY = r"(?:US\$|[$£€¥]|R\$)"
-SCALE = r"(?:thousand|million|billion)s?"
-UNIT = re.compile(
-    rf"{MONEY} ?(?:{SCALE}|m\b)|{SCALE} (?:of )?(?:US )?(?:{MONEY}|\w+)", re.IGNORECASE
-)
+
+def matrix_grids(sheet: Sheet) -> list[Grid]:
+    """The one grid on a sheet, or one for each year if the sectors are listed again under each."""
+    return _Parts(sheet).grids()
 
 
-def year_in(*texts: object) -> str:
-    """The first year that the texts mention, or ``""``."""
-    found = YEAR_IN_TEXT.search(" ".join(map(text, texts)))
-    return found[0] if found else ""
-
-
-class Matrix:
+class _Parts:
     """The parts of a sheet: titles, header rows, columns of labels, and the cells between."""
 
     def __init__(self, sheet: Sheet) -> None:
@@ -48,9 +46,11 @@ class Matrix:
             raise TableError(
                 f"{sheet.where} has no header row. Begin with sector, then the columns."
             )
-        heads = [self.rows[i] for i in self.headers]
+        self.heads = [self.rows[i] for i in self.headers]
         self.body = [
-            i for i in range(max(self.headers) + 1, len(self.rows)) if self.rows[i] not in heads
+            i
+            for i in range(max(self.headers) + 1, len(self.rows))
+            if self.rows[i] not in self.heads
         ]
         self.first = next((i for i, x in enumerate(self.codes) if x in self.corner.across), 0)
         self.data = [j for j in range(self.width) if self._holds_amounts(j)]
@@ -94,17 +94,6 @@ class Matrix:
                 break
         return [top, *sorted(found, key=lambda i: -filled(i))]
 
-    def _heading(self, j: int) -> list[str]:
-        """The texts above a column, other than its code."""
-        texts = [text(self.rows[i][j]) for i in self.headers[1:]]
-        return [x for x in texts if x and not x.strip("()").isdigit()]
-
-    def _bands(self, j: int) -> tuple[str, ...]:
-        """A merged heading stands in the first of its columns only."""
-        rows = [self.rows[i] for i in self.headers if self.rows[i][j] == ""]
-        starts = [(row, used_width(row[:j]) - 1) for row in rows]
-        return tuple(text(row[k]) for row, k in starts if k > self.first)
-
     def _holds_amounts(self, j: int) -> bool:
         code, key = self.codes[j], strict_key(self.codes[j])
         if j == self.label or key in labels.TEXT_COLUMNS or key == "sector":
@@ -117,7 +106,7 @@ class Matrix:
             return False  # the codes again, at the right edge
         if j > self.first:
             return has_amounts(cells) or loose_key(code) in self._row_keys() - {""}
-        headings = [code, *self._heading(j)]
+        headings = [code, *column_line(self.heads, j, self.first).texts]
         if any(reads_as(kind, x) for kind in ("code", "date", "name") for x in headings):
             return False
         if j in {x.column for x in self.others} or is_count(cells):
@@ -130,17 +119,14 @@ class Matrix:
         return {loose_key(self.rows[i][self.label]) for i in self.body}
 
     def grids(self) -> list[Grid]:
-        """One grid, or one for each year if the sectors are listed again under each."""
+        """What `matrix_grids` returns."""
         where, stubs = self.sheet.where, [j for j in range(self.width) if j not in self.data]
         titles = [[text(x) for x in row if x != ""] for row in self.sheet.rows[: self.corner.row]]
         titles = [row for row in titles if len(row) < 4 and not reads_as("issued", " ".join(row))]
         titles.sort(key=lambda row: not reads_as("date", row[0]))
-        unit = UNIT.search(" | ".join(x for row in titles for x in row))
+        unit = unit_in(x for row in titles for x in row)
         lines = self._lines(stubs, year_in(*(x for row in titles for x in row)))
-        columns = [
-            Line(self.codes[j], column_place(j), tuple(self._heading(j)), bands=self._bands(j))
-            for j in self.data
-        ]
+        columns = [column_line(self.heads, j, self.first) for j in self.data]
         listed = Counter(x.code for _, _, x in lines if x.code in self.corner.down)
         stacked = 2 * len(listed) <= listed.total()
         dates = list(dict.fromkeys(date for _, date, _ in lines))
@@ -152,12 +138,9 @@ class Matrix:
             layout.require_size(len(chosen), where, 2 * layout.MAX_SIDE)
             rows = _with_blocks([x for _, x in chosen], self.corner.down)
             typed = [[self.rows[i][j] for j in self.data] for i, _ in chosen]
-            axes = ([x.label for x in axis] for axis in (rows, columns))
-            cells = pd.DataFrame(typed, *axes, dtype=object)
             place = f"{where}, {date}" if stacked and len(dates) > 1 else where
-            money, delimiter = unit[0] if unit else "", self.sheet.delimiter
-            grids.append(Grid(place, rows, columns, cells, date, money, delimiter, typed=True))
-        return grids or [Grid(where, [], columns, pd.DataFrame(columns=range(len(columns))))]
+            grids.append(self.sheet.grid(rows, columns, typed, where=place, date=date, unit=unit))
+        return grids or [self.sheet.grid([], columns, [])]
 
     def _require_one_header(self) -> None:
         """Stacked years are read under the first header, so a later one may not differ from it."""
@@ -202,7 +185,7 @@ class Matrix:
         return found
 
     def _is_note(self, row: list, expected: set[str]) -> bool:
-        if any(row[self.first :] == self.rows[i][self.first :] for i in self.headers):
+        if any(row[self.first :] == head[self.first :] for head in self.heads):
             return loose_key(row[self.label]) not in expected
         if loose_key(row[self.label]) in expected:
             return False

@@ -14,7 +14,8 @@ from cces.data import labels, layout
 from cces.data.cells import is_missing, number
 from cces.data.formats import delimited
 from cces.data.formats.files import File
-from cces.data.grid import Grid, Line, column_place
+from cces.data.grid import Grid, column_place
+from cces.data.line import Line
 from cces.data.table import FACTORS
 
 #: A narrower file is read here only in the format's own layout.

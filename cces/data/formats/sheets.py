@@ -3,13 +3,16 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from cces.data import trade
 from cces.data.formats.budget import Tally
+from cces.data.grid import Grid
 from cces.data.labels import RESERVED, is_total, loose_key, text
 from cces.data.layout import MAX_SECTORS, MAX_SIDE, require_size
+from cces.data.line import Line
 from cces.data.table import FACTORS
 from cces.errors import TableError
 
@@ -30,6 +33,12 @@ class Sheet:
     def number(self, index: int) -> int:
         """Which row of the file ``rows[index]`` is, counting the empty ones."""
         return self.numbers[index] if self.numbers else index + 1
+
+    def grid(self, rows: list[Line], columns: list[Line], cells: Any, **about: str) -> Grid:
+        """The grid of some of its `cells`, as typed. `about` has its date, unit and place."""
+        frame = pd.DataFrame(cells, columns=range(len(columns)), dtype=object)
+        where = about.pop("where", self.where)
+        return Grid(where, rows, columns, frame, delimiter=self.delimiter, typed=True, **about)
 
 
 def collect(rows: Iterable[list], where: str, numbers: list[int] | None = None) -> list[list]:

@@ -12,8 +12,8 @@ from cces.data import cleaning, labels
 from cces.data.cells import to_floats
 from cces.data.formats.decimals import Readings
 from cces.data.formats.files import File
-from cces.data.formats.pages import pages_of
 from cces.data.formats.sheets import Sheet
+from cces.data.formats.tabs import tabs_of
 from cces.data.labels import listing, loose_key
 from cces.errors import InputError, TableError
 
@@ -24,11 +24,11 @@ Pairs: TypeAlias = Mapping[Any, Any] | pd.Series | str | Path
 def read_sheet(path: str | Path, name: str, encoding: str | None = None) -> Sheet:
     """The cells of a CSV file, or of a workbook's sheet `name` or else its first."""
     with ExitStack() as stack:
-        pages = pages_of(File.at(Path(path).expanduser()), encoding, stack)
-        pages.sort(key=lambda page: (loose_key(page.name) != name, page.hidden))
-        if not pages:
+        tabs = tabs_of(File.at(Path(path).expanduser()), encoding, stack)
+        tabs.sort(key=lambda tab: (loose_key(tab.name) != name, tab.hidden))
+        if not tabs:
             raise TableError(f"{path} has no worksheet.")
-        return pages[0].sheet
+        return tabs[0].sheet
 
 
 def pairs(given: Pairs | Sheet | None, name: str, encoding: str | None = None) -> dict[str, str]:

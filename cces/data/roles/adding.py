@@ -8,8 +8,9 @@ import pandas as pd
 from cces.data import trade
 from cces.data.audit import StatedOutput
 from cces.data.labels import listing
+from cces.data.line import FLOWS, Basis, Line, Role, indices
 from cces.data.roles import matching
-from cces.data.roles.reading import FLOWS, Basis, Entry, Reading, Role, Side, indices
+from cces.data.roles.reading import Reading, Side
 from cces.data.roles.refusals import is_unsplit
 
 
@@ -45,10 +46,10 @@ def add_up(reading: Reading, checked: bool) -> Accounts:
     stated = _stated_output(reading)
     for side in reading.sides:
         _take_remainders(reading, side)
-    for entry in rows.having(Role.LABOR, Role.CAPITAL):
+    for line in rows.having(Role.LABOR, Role.CAPITAL):
         # Taxes on final demand are no sector's cost.
-        if entry.basis != Basis.OWN_WORD and entry.kind not in ("compensation", "wages"):
-            values[entry.index, indices(columns.flows())] = 0.0
+        if line.basis != Basis.OWN_WORD and line.kind not in ("compensation", "wages"):
+            values[line.index, indices(columns.flows())] = 0.0
     values[reading.blank] = np.nan
     values, index, first = _by_label(rows, values)
     values, header, _ = _by_label(columns, values.T)
@@ -57,22 +58,22 @@ def add_up(reading: Reading, checked: bool) -> Accounts:
     if has_imports:
         frame[trade.COLUMNS["imports"]] = [-imports.get(x.key, 0.0) for x in first]
     made, goods = {x.key for x in columns.sectors()}, [x for x in first if x.role == Role.SECTOR]
-    for label in [x.code for x in goods if x.key not in made] + (["other"] if complete else []):
+    for label in [x.sector for x in goods if x.key not in made] + (["other"] if complete else []):
         frame[label] = 0.0
     if checked and is_unsplit(reading):
         _move_losses_to_capital(reading, frame)
     for j in np.flatnonzero(reading.added_capital):
-        frame.loc["capital", columns.entries[j].code] += reading.added_capital[j]
+        frame.loc["capital", columns.lines[j].sector] += reading.added_capital[j]
     texts = {
-        "name": {x.code: x.line.name or _name_in_label(x) for x in goods},
-        "class": {x.code: x.line.group for x in goods},
+        "name": {x.sector: x.name or _name_in_label(x) for x in goods},
+        "class": {x.sector: x.group for x in goods},
     }
-    settled = tuple(x.code for x in goods if x.basis == Basis.GIVEN)
+    settled = tuple(x.sector for x in goods if x.basis == Basis.GIVEN)
     return Accounts(reading.where, frame, texts, stated, settled)
 
 
-def _name_in_label(entry: Entry) -> str:
-    return matching.split(entry.line.code)[1] if entry.code != entry.line.code else ""
+def _name_in_label(line: Line) -> str:
+    return matching.split(line.code)[1] if line.sector != line.code else ""
 
 
 def _is_complete(reading: Reading, checked: bool) -> bool:
@@ -91,7 +92,7 @@ def _is_complete(reading: Reading, checked: bool) -> bool:
 
 def _stated_output(reading: Reading) -> StatedOutput | None:
     """Output as a row states it or, failing that, a column of totals that equals the costs."""
-    codes = {x.key: x.code for x in reading.columns.sectors() + reading.rows.sectors()}
+    codes = {x.key: x.sector for x in reading.columns.sectors() + reading.rows.sectors()}
     side, line = reading.rows, reading.output
     if not line and (totals := reading.columns.having(Role.TOTAL)):
         side, costs, slack = reading.columns, reading.costs(), reading.slack(reading.tolerance)
@@ -108,13 +109,13 @@ def _stated_output(reading: Reading) -> StatedOutput | None:
 def _take_remainders(reading: Reading, side: Side) -> None:
     """Subtract from each remainder the lines inside it, and say so."""
     remainders = [x for x in side.flows() if x.remainder]
-    for entry, amounts in [(x, side.amounts(x)) for x in remainders]:
-        side.values[entry.index] = amounts
-        less = f" less {listing([x.line.label for x in entry.inside], 4)}" if entry.inside else ""
-        entry.why = f"{entry.kind}{less or ', not split'}"
+    for line, amounts in [(x, side.amounts(x)) for x in remainders]:
+        side.values[line.index] = amounts
+        less = f" less {listing([x.label for x in line.inside], 4)}" if line.inside else ""
+        line.why = f"{line.kind}{less or ', not split'}"
         reading.notices.append(
-            f"{entry.line.label}{less} is read as {entry.role}, since the table does not split "
-            f"{entry.kind} {'any further' if less else 'into its parts'}. To split it yourself, "
+            f"{line.label}{less} is read as {line.role}, since the table does not split "
+            f"{line.kind} {'any further' if less else 'into its parts'}. To split it yourself, "
             "run `cces convert` and edit the result."
         )
 
@@ -130,18 +131,16 @@ def _move_losses_to_capital(reading: Reading, frame: pd.DataFrame) -> None:
         reading.notices.append("value added is negative in some sectors, and is capital there.")
 
 
-def _by_label(side: Side, values: np.ndarray) -> tuple[np.ndarray, list[str], list[Entry]]:
-    """The lines added up, their labels, and the first entry of each. A blank adds nothing."""
-    groups: dict[tuple[str, str], list[Entry]] = {}
-    for entry in side.having(Role.SECTOR, *FLOWS[side.axis]):
-        key = entry.key if entry.role == Role.SECTOR else ""
-        groups.setdefault((entry.role, key), []).append(entry)
+def _by_label(side: Side, values: np.ndarray) -> tuple[np.ndarray, list[str], list[Line]]:
+    """The lines added up, their labels, and the first line of each. A blank adds nothing."""
+    groups: dict[tuple[str, str], list[Line]] = {}
+    for line in side.having(Role.SECTOR, *FLOWS[side.axis]):
+        key = line.key if line.role == Role.SECTOR else ""
+        groups.setdefault((line.role, key), []).append(line)
     first = [min(x, key=lambda e: (e.imported, e.basis == Basis.MERGED)) for x in groups.values()]
-    own = {
-        str(x.role): x.line.label for x in side.having(Role.IMPORTS) if x.basis == Basis.OWN_WORD
-    }
+    own = {str(x.role): x.label for x in side.having(Role.IMPORTS) if x.basis == Basis.OWN_WORD}
     words = trade.COLUMNS if side.axis == "column" else own
-    found = [x.code if x.role == Role.SECTOR else words.get(x.role, str(x.role)) for x in first]
+    found = [x.sector if x.role == Role.SECTOR else words.get(x.role, str(x.role)) for x in first]
     if len(first) == len(values):
         return values, found, first
     added = values[indices(first)]

@@ -15,7 +15,8 @@ from scipy.optimize import nnls
 
 from cces.data.checks import SMALL_GAP
 from cces.data.labels import listing
-from cces.data.roles.reading import Basis, Entry, Reading, Role, Side, indices
+from cces.data.line import Basis, Line, Role, indices
+from cces.data.roles.reading import Reading, Side
 from cces.data.rounding import allowance
 
 #: Corrections must shrink the gaps to this share, and leave this share of the sectors in order.
@@ -35,14 +36,14 @@ class Correction:
     """Another way to read one line: the `role` that it would have, and the lines `inside` it."""
 
     side: Side
-    entry: Entry
+    line: Line
     role: Role
-    inside: list[Entry]
+    inside: list[Line]
 
     def swap(self) -> None:
         """Make the correction or, if it has been made, undo it."""
-        self.entry.role, self.role = self.role, self.entry.role
-        self.entry.inside, self.inside = self.inside, self.entry.inside
+        self.line.role, self.role = self.role, self.line.role
+        self.line.inside, self.inside = self.inside, self.line.inside
 
 
 def close_accounts(reading: Reading) -> None:
@@ -58,30 +59,30 @@ def close_accounts(reading: Reading) -> None:
     _close(reading, sides, lambda: reading.costs() - reading.sales())
 
 
-def _read_outside_output(reading: Reading, output: Entry) -> None:
+def _read_outside_output(reading: Reading, output: Line) -> None:
     """Rows outside the sum that is output are no inputs. Imports there are imports by product."""
     rows = reading.rows
     inputs = {*output.parts, *(y.index for x in rows.flows() for y in x.inside)}
-    for entry in rows.having(Role.UNKNOWN) + rows.flows():
-        cells = rows.sums().line(entry.index)
+    for line in rows.having(Role.UNKNOWN) + rows.flows():
+        cells = rows.sums().line(line.index)
         is_dust = (abs(cells) <= allowance(rows.step, len(output.parts))).all()
-        if entry.index in inputs or is_dust:
+        if line.index in inputs or is_dust:
             continue
-        if entry.role == Role.IMPORTS:
-            entry.set(Role.SUPPLY, "outside the total of output", Basis.ARITHMETIC)
-        elif not entry.fixed:
-            entry.set(Role.IGNORE, "outside the total of output", Basis.UNNEEDED)
+        if line.role == Role.IMPORTS:
+            line.set(Role.SUPPLY, "outside the total of output", Basis.ARITHMETIC)
+        elif not line.fixed:
+            line.set(Role.IGNORE, "outside the total of output", Basis.UNNEEDED)
 
 
 def _read_account_abroad(reading: Reading) -> None:
     """In a social accounting matrix the rest of the world is one account, which buys the exports
     and is paid for each product's imports. If final demand pays it too, its row holds inputs.
     """
-    exports = {x.line.label for x in reading.columns.having(Role.EXPORTS)}
+    exports = {x.label for x in reading.columns.having(Role.EXPORTS)}
     final = indices(reading.columns.having(Role.HOUSEHOLD, Role.INVESTMENT))
-    for entry in reading.rows.having(Role.IMPORTS):
-        if entry.line.label in exports and not reading.values[entry.index, final].any():
-            entry.set(Role.SUPPLY, "the account that also buys the exports", Basis.ARITHMETIC)
+    for line in reading.rows.having(Role.IMPORTS):
+        if line.label in exports and not reading.values[line.index, final].any():
+            line.set(Role.SUPPLY, "the account that also buys the exports", Basis.ARITHMETIC)
 
 
 def _close(reading: Reading, sides: list[Side], gaps: Gaps) -> bool:
@@ -103,13 +104,13 @@ def _close(reading: Reading, sides: list[Side], gaps: Gaps) -> bool:
     nearly = np.maximum(slack, SMALL_GAP * reading.costs())
     adds_up = (left <= slack).mean() >= IN_ORDER and bool((left <= nearly).all())
     reading.adds_up = adds_up and not halves
-    for i, (_, entry) in enumerate(unknown):
-        if adds_up and i not in needed and entry not in halves:
-            entry.set(Role.IGNORE, UNNEEDED, Basis.UNNEEDED)
+    for i, (_, line) in enumerate(unknown):
+        if adds_up and i not in needed and line not in halves:
+            line.set(Role.IGNORE, UNNEEDED, Basis.UNNEEDED)
     return closed
 
 
-def _halves_of_sectors(reading: Reading) -> list[Entry]:
+def _halves_of_sectors(reading: Reading) -> list[Line]:
     """The unknown rows and columns with equal sums, which may be one sector under two labels."""
     rows, columns = reading.sides
     sales, costs = columns.total(), rows.total()
@@ -117,11 +118,11 @@ def _halves_of_sectors(reading: Reading) -> list[Entry]:
     sales = sales + reading.values[:, crossing[0]].sum(axis=1)
     costs = costs + reading.values[crossing[1]].sum(axis=0)
     return [
-        entry
+        line
         for row in rows.having(Role.UNKNOWN)
         for column in columns.having(Role.UNKNOWN)
         if abs(sales[row.index] - costs[column.index]) < SMALL_GAP * abs(costs[column.index])
-        for entry in (row, column)
+        for line in (row, column)
     ]
 
 
@@ -167,11 +168,11 @@ def _correct(reading: Reading, sides: list[Side], gaps: Gaps, slack: np.ndarray)
         for correction in reversed(chosen):
             correction.swap()
         return False
-    for entry in (x.entry for x in chosen):
-        if entry.role == Role.IGNORE:
-            entry.set(Role.IGNORE, UNNEEDED, Basis.UNNEEDED)
-        elif not entry.remainder:
-            entry.set(entry.role, "what balances the table", Basis.ARITHMETIC)
+    for line in (x.line for x in chosen):
+        if line.role == Role.IGNORE:
+            line.set(Role.IGNORE, UNNEEDED, Basis.UNNEEDED)
+        elif not line.remainder:
+            line.set(line.role, "what balances the table", Basis.ARITHMETIC)
     return True
 
 
@@ -181,25 +182,25 @@ def _corrections(side: Side, nearly_closed: bool) -> Iterator[Correction]:
     Accounts that are `nearly_closed` may still shed a line, such as a column of small ratios.
     """
     flows = side.flows()
-    for entry in [] if nearly_closed else flows:
-        if entry.remainder:
-            others = [x for x in flows if x is not entry and x.role not in _TRADE]
-            for inside in ({*entry.inside} ^ {x} for x in others):
-                yield Correction(side, entry, entry.role, [x for x in flows if x in inside])
-            if len(entry.inside) > 1:
-                yield Correction(side, entry, entry.role, [])
-    for entry in reversed(flows):
-        if entry.basis == Basis.LABEL:
-            by_product = side.axis == "row" and entry.role == Role.IMPORTS
-            yield Correction(side, entry, Role.SUPPLY if by_product else Role.IGNORE, [])
+    for line in [] if nearly_closed else flows:
+        if line.remainder:
+            others = [x for x in flows if x is not line and x.role not in _TRADE]
+            for inside in ({*line.inside} ^ {x} for x in others):
+                yield Correction(side, line, line.role, [x for x in flows if x in inside])
+            if len(line.inside) > 1:
+                yield Correction(side, line, line.role, [])
+    for line in reversed(flows):
+        if line.basis == Basis.LABEL:
+            by_product = side.axis == "row" and line.role == Role.IMPORTS
+            yield Correction(side, line, Role.SUPPLY if by_product else Role.IGNORE, [])
     if nearly_closed:
         return
-    for entry in side.across.having(Role.IGNORE) if side.axis == "column" else []:
-        if entry.basis == Basis.UNNEEDED:  # a row below output may be what sales exceed it by
-            yield Correction(side.across, entry, Role.SUPPLY, [])
-    for entry in side.having(Role.IGNORE):
-        if entry.basis == Basis.PART and entry.concept:
-            yield Correction(side, entry, Role(entry.concept.role), [])
+    for line in side.across.having(Role.IGNORE) if side.axis == "column" else []:
+        if line.basis == Basis.UNNEEDED:  # a row below output may be what sales exceed it by
+            yield Correction(side.across, line, Role.SUPPLY, [])
+    for line in side.having(Role.IGNORE):
+        if line.basis == Basis.PART and line.concept:
+            yield Correction(side, line, Role(line.concept.role), [])
 
 
 def _fewest(gaps: np.ndarray, effects: list[np.ndarray], slack: np.ndarray) -> list[int]:
@@ -257,11 +258,11 @@ def close_columns(reading: Reading) -> None:
     for i in short:
         before = sum(rows.amounts(x)[columns[i].index] for x in capital)
         reason = "capital closes the column to its stated output"
-        reading.changes.append(("capital", columns[i].code, before, before + gaps[i], reason))
+        reading.changes.append(("capital", columns[i].sector, before, before + gaps[i], reason))
         reading.added_capital[columns[i].index] = gaps[i]
     if len(short):
         reading.shortfall = (
-            f"the cells of {listing([columns[i].code for i in short], 5)} miss the output that "
-            f"{output.line.label} states, by up to {abs(gaps[short] / stated[short]).max():.2%}. "
+            f"the cells of {listing([columns[i].sector for i in short], 5)} miss the output that "
+            f"{output.label} states, by up to {abs(gaps[short] / stated[short]).max():.2%}. "
             "Capital takes the difference."
         )

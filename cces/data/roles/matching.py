@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from cces.data import labels
-from cces.data.grid import Line
+from cces.data.line import Line
 from cces.data.roles.vocabulary import plain
 
 ORIGIN = re.compile(r"(?:dom|imp|ttl)_", re.IGNORECASE)

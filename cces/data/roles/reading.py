@@ -1,15 +1,14 @@
 """What is known about each row and column of one table while it is being read."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, field
-from enum import Enum, StrEnum, auto
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cces.data import labels
 from cces.data.cells import parse
-from cces.data.grid import Grid, Line
-from cces.data.roles.vocabulary import Concept
+from cces.data.grid import Grid
+from cces.data.line import FLOWS, Line, Role, indices
 from cces.data.rounding import DIGITS, TOLERANCE, allowance, rounding_step
 from cces.data.sums import SAMPLE, Sums
 
@@ -19,133 +18,41 @@ HUGE = 1e100
 REPORT = ["date", "axis", "place", "label", "name", "role", "why"]
 
 
-class Role(StrEnum):
-    """What a line is. `SUPPLY` is a row with the imports of each column's own product."""
-
-    UNKNOWN = ""
-    LABOR = "labor"
-    CAPITAL = "capital"
-    IMPORTS = "imports"
-    SUPPLY = "imports by product"
-    HOUSEHOLD = "household"
-    INVESTMENT = "investment"
-    EXPORTS = "exports"
-    OTHER = "other"
-    TOTAL = "total"
-    IGNORE = "ignore"
-    SECTOR = "sector"
-
-
-#: The roles that count towards a sector's costs (rows) and towards its sales (columns).
-FLOWS = {
-    "row": [Role.LABOR, Role.CAPITAL, Role.IMPORTS],
-    "column": [Role.HOUSEHOLD, Role.INVESTMENT, Role.EXPORTS, Role.IMPORTS, Role.OTHER],
-}
-
-
-class Basis(Enum):
-    """What a line's role rests on. Arithmetic may overrule only `LABEL` and `PART`."""
-
-    LABEL = auto()  # its label is on both axes, or in the vocabulary
-    PART = auto()  # its label suggests that another line includes it
-    ARITHMETIC = auto()
-    UNNEEDED = auto()  # the accounts close without it
-    OWN_WORD = auto()  # it is labelled with a role, as in the table format
-    GIVEN = auto()  # by the caller
-    MERGED = auto()  # into a sector, by the caller
-
-
-@dataclass(eq=False)
-class Entry:
-    """A line, its role, and the reason for the role in words (`why`), which is only ever shown.
-
-    A sector has a `key` that its row and column share, and the `code` under which it goes into the
-    tables. `parts` are the lines that a total is the sum of. A `remainder` is a total, such as
-    value added, that counts for what is left after the lines `inside` it.
-    """
-
-    index: int
-    line: Line
-    role: Role = Role.UNKNOWN
-    why: str = ""
-    basis: Basis = Basis.LABEL
-    key: str = ""
-    code: str = ""
-    concept: Concept | None = None
-    imported: bool = False
-    parts: list[int] = field(default_factory=list)
-    remainder: bool = False
-    inside: list["Entry"] = field(default_factory=list)
-
-    @property
-    def fixed(self) -> bool:
-        """Whether the caller or the format's own word set the role."""
-        return self.basis in (Basis.OWN_WORD, Basis.GIVEN, Basis.MERGED)
-
-    @property
-    def kind(self) -> str:
-        """Its entry in the vocabulary, or else its role."""
-        return self.concept.name if self.concept else self.role
-
-    @property
-    def name(self) -> str:
-        """The first of its texts that is not its label."""
-        return next((x for x in self.line.texts if x != self.line.label), "")
-
-    @property
-    def called_total(self) -> bool:
-        """Whether one of its texts reads as a total."""
-        return any(map(labels.is_total, [self.line.code, *self.line.texts]))
-
-    def set(self, role: Role, why: str, basis: Basis = Basis.LABEL) -> None:
-        """Give it a role, for a reason that `cces check` shows."""
-        self.role, self.why, self.basis = role, why, basis
-
-    def __str__(self) -> str:
-        label, place = " ".join(self.line.label.split()), self.line.place
-        return label if place in ("", label) else f"{label} ({place})"
-
-
-def indices(entries: Iterable[Entry]) -> list[int]:
-    """Where the entries are."""
-    return [entry.index for entry in entries]
-
-
 class Side:
-    """The rows, or the columns. Either way, ``values[i]`` holds the cells of entry ``i``."""
+    """The rows, or the columns. Either way, ``values[i]`` holds the cells of line ``i``."""
 
     across: "Side"
 
     def __init__(self, axis: str, lines: list[Line], values: np.ndarray) -> None:
         self.axis, self.values, self.step = axis, values, 0.0
-        self.entries = [Entry(i, line, imported=line.imported) for i, line in enumerate(lines)]
+        self.lines = [replace(line, index=i, parts=[], inside=[]) for i, line in enumerate(lines)]
 
-    def having(self, *roles: Role) -> list[Entry]:
-        """The entries with one of the `roles`."""
-        return [entry for entry in self.entries if entry.role in roles]
+    def having(self, *roles: Role) -> list[Line]:
+        """The lines with one of the `roles`."""
+        return [line for line in self.lines if line.role in roles]
 
-    def sectors(self) -> list[Entry]:
-        """The entries that are sectors."""
+    def sectors(self) -> list[Line]:
+        """The lines that are sectors."""
         return self.having(Role.SECTOR)
 
-    def flows(self) -> list[Entry]:
-        """The entries that count and are not sectors: value added, or final demand."""
+    def flows(self) -> list[Line]:
+        """The lines that count and are not sectors: value added, or final demand."""
         return self.having(*FLOWS[self.axis])
 
     def sums(self) -> Sums:
         """The lines, in the cells where they cross a sector: the corner follows no one rule."""
         return Sums(self.values, indices(self.across.sectors()), self.step)
 
-    def amounts(self, entry: Entry) -> np.ndarray:
+    def amounts(self, line: Line) -> np.ndarray:
         """What a line counts for: its cells, less those of any lines inside it."""
-        return self.values[entry.index] - self.values[indices(entry.inside)].sum(axis=0)
+        return self.values[line.index] - self.values[indices(line.inside)].sum(axis=0)
 
     def total(self) -> np.ndarray:
         """The sum of all lines that count."""
-        weights = np.zeros(len(self.entries))
+        weights = np.zeros(len(self.lines))
         weights[indices(self.sectors() + self.flows())] = 1.0
-        for entry in self.flows():
-            weights[indices(entry.inside)] -= 1.0
+        for line in self.flows():
+            weights[indices(line.inside)] -= 1.0
         return weights @ self.values
 
     def describe(self, parts: list[int]) -> str:
@@ -155,7 +62,7 @@ class Side:
             block = {x.index for x in self.sectors() if x.imported == imported}
             if block and block <= chosen:
                 chosen, names = chosen - block, [*names, name]
-        names += [self.entries[i].line.label for i in sorted(chosen) if self.values[i].any()]
+        names += [self.lines[i].label for i in sorted(chosen) if self.values[i].any()]
         return labels.listing(names, 6)
 
 
@@ -184,7 +91,7 @@ class Reading:
         self.rows.across, self.columns.across = self.columns, self.rows
         self.sides = (self.rows, self.columns)
         #: The row that states each sector's output, once it is found.
-        self.output: Entry | None = None
+        self.output: Line | None = None
         #: Whether sales equal costs, once the lines that still lack a role are counted.
         self.adds_up = False
         #: The labels in the caller's roles that name one of its lines.
@@ -224,7 +131,7 @@ class Reading:
         if columns.sums().total(indices(columns.having(Role.IMPORTS))).any():
             return np.zeros(len(self.sector_keys()))
         if any(x.imported for x in rows.sectors()):
-            return self.by_sector(columns, columns.total() * [x.imported for x in rows.entries])
+            return self.by_sector(columns, columns.total() * [x.imported for x in rows.lines])
         return self.by_sector(rows, self.values[indices(rows.having(Role.SUPPLY))].sum(axis=0))
 
     def slack(self, tolerance: float = DIGITS) -> np.ndarray:
@@ -245,8 +152,8 @@ class Reading:
     def report(self, date: str) -> list[list[str]]:
         """The `REPORT` of each line that is not simply a sector."""
         return [
-            [date, side.axis, x.line.place, x.line.label, x.name, str(x.role), x.why]
+            [date, side.axis, x.place, x.label, x.caption, str(x.role), x.why]
             for side in self.sides
-            for x in side.entries
+            for x in side.lines
             if x.role != Role.SECTOR or x.why
         ]

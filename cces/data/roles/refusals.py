@@ -12,8 +12,9 @@ import pandas as pd
 from cces.data import checks, labels, layout
 from cces.data.cells import guard, is_missing, not_a_number
 from cces.data.labels import listing
+from cces.data.line import FLOWS, Basis, Role, indices
 from cces.data.refusal import Refusal
-from cces.data.roles.reading import FLOWS, Basis, Reading, Role, Side, indices
+from cces.data.roles.reading import Reading, Side
 from cces.errors import TableError
 
 
@@ -31,13 +32,13 @@ def _or_name_the_block() -> Iterator[None]:
 
 def require_shape(reading: Reading) -> None:
     """Refuse a table without sectors, or with one of the format's words on the wrong axis."""
-    if any(x.sector for x in reading.grid.columns):
+    if reading.grid.by_position:
         return
     unknown = [x for side in reading.sides for x in side.having(Role.UNKNOWN)]
-    strays = labels.RESERVED & {labels.strict_key(x.line.code) for x in unknown}
+    strays = labels.RESERVED & {labels.strict_key(x.code) for x in unknown}
     if strays or not reading.columns.sectors() or len(unknown) > layout.MAX_SECTORS / 2:
         codes = layout.Codes([], None)
-        rows, columns = ([x.line.label for x in side.entries] for side in reading.sides)
+        rows, columns = ([x.label for x in side.lines] for side in reading.sides)
         frame = pd.DataFrame(np.broadcast_to(0.0, reading.values.shape), rows, columns, copy=False)
         layout.require_free_codes(frame, reading.where)
         with _or_name_the_block():
@@ -51,15 +52,15 @@ def require_unique(reading: Reading) -> None:
             raise TableError(f"{reading.where}: no sectors are left beside the totals.")
     for side in reading.sides:
         lines = [x for x in side.sectors() if x.basis != Basis.MERGED]
-        own = [x.line for x in side.entries if x.basis == Basis.OWN_WORD]
+        own = [x for x in side.lines if x.basis == Basis.OWN_WORD]
         words = [" ".join([labels.strict_key(x.label), *x.texts]) for x in own]
-        spelled = {x.key: x.line.sector or x.line.label for x in lines}
+        spelled = {x.key: x.sector if reading.grid.by_position else x.label for x in lines}
         for block in (False, True):
             codes = [spelled[x.key] for x in lines if x.imported == block]
             with _or_name_the_block():
                 labels.require_unique(codes + words, reading.where, side.axis)
         layout.require_size(len(spelled), reading.where, layout.MAX_SECTORS)
-        if taken := [x.code for x in lines if labels.strict_key(x.code) in labels.RESERVED]:
+        if taken := [x.sector for x in lines if labels.strict_key(x.sector) in labels.RESERVED]:
             raise TableError(
                 f"{reading.where}: a sector is called {listing(taken)}, but in any letter case "
                 f"that is a reserved word. Rename it, for example to {taken[0]}_sector."
@@ -73,7 +74,7 @@ def require_numbers(reading: Reading) -> None:
         if i not in rows or j not in columns:
             continue
         cell, roles = reading.grid.cells.iat[i, j], {rows[i].role, columns[j].role}
-        row, column = (reading.options.spelled(x.line.label) for x in (rows[i], columns[j]))
+        row, column = (reading.options.spelled(x.label) for x in (rows[i], columns[j]))
         place = f"{reading.where}: the cell in row {row}, column {column}"
         if not reading.unread[i, j]:
             raise TableError(f"{place} is infinite, or absurdly large. Correct it.")
@@ -113,20 +114,20 @@ def is_confirmed(reading: Reading) -> bool:
 def _disagreements(reading: Reading, side: Side) -> list[tuple[str, float]]:
     """For each total that some cells miss, a phrase that names them and their largest gap."""
     sums, sectors, found = side.sums(), side.across.sectors(), []
-    for entry in side.having(Role.TOTAL):
-        if not entry.parts or entry.basis == Basis.ARITHMETIC and entry is not reading.output:
+    for line in side.having(Role.TOTAL):
+        if not line.parts or line.basis == Basis.ARITHMETIC and line is not reading.output:
             continue
-        stated, cells = sums.line(entry.index), sums.total(entry.parts)
-        wrong = sums.wrong(entry.index, entry.parts, reading.tolerance)
+        stated, cells = sums.line(line.index), sums.total(line.parts)
+        wrong = sums.wrong(line.index, line.parts, reading.tolerance)
         if side is reading.rows:
             wrong &= reading.added_capital[indices(sectors)] == 0
         gaps = {i: abs(1 - cells[i] / stated[i]) for i in np.flatnonzero(wrong)}
         named = [
-            f"{sectors[i].line.label} (cells {cells[i]:,.8g}, total {stated[i]:,.8g})"
+            f"{sectors[i].label} (cells {cells[i]:,.8g}, total {stated[i]:,.8g})"
             for i in sorted(gaps, key=lambda i: -gaps[i])
         ]
         if named:
-            phrase = f"by {entry}, the {side.across.axis} of {listing(named, 5)}"
+            phrase = f"by {line}, the {side.across.axis} of {listing(named, 5)}"
             found.append((phrase, max(gaps.values())))
     return found
 
@@ -160,20 +161,20 @@ def require_placed(reading: Reading, checked: bool) -> None:
     """Refuse lines without a role, with a roles.csv to complete, and a lack of value added."""
     lacking = [x for x in (Role.CAPITAL, Role.LABOR) if checked and not reading.rows.having(x)]
     faults = [f"no row for {x}" for x in lacking if x == Role.LABOR or not is_unsplit(reading)]
-    used = Counter(labels.loose_key(x.line.label) for side in reading.sides for x in side.entries)
+    used = Counter(labels.loose_key(x.label) for side in reading.sides for x in side.lines)
     text, unplaced = io.StringIO(), []
     writer = csv.writer(text, lineterminator="\n")
     for side in reading.sides:
         left = side.having(Role.UNKNOWN)
-        if any(not x.line.code and not x.line.texts for x in left):
+        if any(not x.code and not x.texts for x in left):
             faults.append(f"a {side.axis} has values but no label")
-        if named := [" ".join(x.line.label.split()) for x in left if x.line.code or x.line.texts]:
+        if named := [" ".join(x.label.split()) for x in left if x.code or x.texts]:
             faults.append(f"{side.axis}s without a {side.across.axis}: {listing(named)}")
         for x in left[:200]:
-            label, place = x.line.label, x.line.place
+            label, place = x.label, x.place
             if place.startswith(side.axis) and (used[labels.loose_key(label)] > 1 or "\n" in label):
                 label, place = place, label  # a label that is not its alone cannot name it
-            note = " ".join(": ".join(filter(None, [place, x.name, x.why])).split())
+            note = " ".join(": ".join(filter(None, [place, x.caption, x.why])).split())
             writer.writerow([guard(label), "", guard(note)])
             unplaced.append(label)
     if unplaced:

@@ -6,8 +6,9 @@ import numpy as np
 
 from cces.data import labels
 from cces.data.labels import listing, loose_key
+from cces.data.line import Basis, Line, Role, indices
 from cces.data.roles import matching
-from cces.data.roles.reading import Basis, Entry, Reading, Role, Side, indices
+from cces.data.roles.reading import Reading, Side
 from cces.data.roles.totals import candidates
 from cces.data.roles.vocabulary import look_up, plain
 from cces.data.rounding import rounding_step
@@ -16,17 +17,17 @@ from cces.data.sums import MAX_PARENT_SEARCH, Sums
 #: How many unnamed totals, such as intermediate use and output, a table may have on both axes.
 LARGEST = 3
 #: The rows and columns of each sector, by its key.
-Lines = dict[str, list[tuple[Side, Entry]]]
+Lines = dict[str, list[tuple[Side, Line]]]
 
 
 def pair_sectors(reading: Reading) -> None:
     """Make a sector of each label that is both a row and a column, or of the caller's block."""
     grid = reading.grid
-    if any(x.sector for x in grid.columns):
-        for entry in reading.rows.entries + reading.columns.entries:
-            if entry.line.sector:
-                entry.set(Role.SECTOR, "", Basis.GIVEN)
-                entry.key = entry.code = entry.line.sector
+    if grid.by_position:
+        for line in reading.rows.lines + reading.columns.lines:
+            if line.sector:
+                line.set(Role.SECTOR, "", Basis.GIVEN)
+                line.key = line.sector
         return
     keys = matching.pair(grid.rows, grid.columns)
     spelled = {key: x.label for key, x in zip(keys[1], grid.columns, strict=True)}
@@ -37,15 +38,15 @@ def pair_sectors(reading: Reading) -> None:
         no_sector.add("imports")
     repeated = {key for key, count in Counter(keys[0]).items() if count > 1}
     for side, found in zip(reading.sides, keys, strict=True):
-        for entry, key in zip(side.entries, found, strict=True):
+        for line, key in zip(side.lines, found, strict=True):
             if key in no_sector:
                 continue
-            entry.role, entry.key, entry.code = Role.SECTOR, key, entry.line.label
+            line.role, line.key, line.sector = Role.SECTOR, key, line.label
             if loose_key(spelled[key]) not in alike:
-                entry.code = matching.split(spelled[key])[0]
-            elif loose_key(entry.code) != loose_key(spelled[key]):
-                entry.code = spelled[key]
-            entry.imported |= key in repeated and entry.line.code.lower().startswith("imp_")
+                line.sector = matching.split(spelled[key])[0]
+            elif loose_key(line.sector) != loose_key(spelled[key]):
+                line.sector = spelled[key]
+            line.imported |= key in repeated and line.code.lower().startswith("imp_")
 
 
 def _shared_numbers(reading: Reading, row_keys: list[str], column_keys: list[str]) -> list[str]:
@@ -99,45 +100,45 @@ def find_totals(reading: Reading) -> None:
             _set(lines, [key], Role.SECTOR)
     _find_unnamed(reading, _by_size(reading) if called else lines)
     for side in reading.sides:
-        for entry in side.having(Role.TOTAL):
-            if entry.key and not entry.fixed:
-                entry.concept = look_up(side.axis, entry.line.code, entry.line.texts)
+        for line in side.having(Role.TOTAL):
+            if line.key and not line.fixed:
+                line.concept = look_up(side.axis, line.code, line.texts)
 
 
 def _by_size(reading: Reading) -> Lines:
     """Each sector's lines, the smallest sector first. Those that the user placed are left alone."""
     lines: Lines = {}
     for side in reading.sides:
-        for entry in side.sectors():
-            lines.setdefault(entry.key, []).append((side, entry))
+        for line in side.sectors():
+            lines.setdefault(line.key, []).append((side, line))
     size = {side: side.values.sum(axis=1).tolist() for side in reading.sides}
     keys = [key for key in lines if not any(x.fixed for _, x in lines[key])]
     keys.sort(key=lambda key: sum(size[side][x.index] for side, x in lines[key]))
     return {key: lines[key] for key in keys}
 
 
-def _is_called_total(reading: Reading, lines: list[tuple[Side, Entry]]) -> bool:
+def _is_called_total(reading: Reading, lines: list[tuple[Side, Line]]) -> bool:
     """Whether a label suggests a total, as Total or GO does. One that has a price is a sector."""
     first = lines[0][1]
-    if any(loose_key(x) in reading.options.priced for x in (first.code, first.line.name) if x):
+    if any(loose_key(x) in reading.options.priced for x in (first.sector, first.name) if x):
         return False
     if any(x.called_total for _, x in lines):
         return True
     if any(x.fixed for x in reading.rows.having(Role.LABOR)):
         return False
-    known = (look_up(side.axis, x.line.code, ()) for side, x in lines)
+    known = (look_up(side.axis, x.code, ()) for side, x in lines)
     return [x and x.role for x in known] == [Role.TOTAL, Role.TOTAL]
 
 
-def _is_total(reading: Reading, lines: list[tuple[Side, Entry]]) -> bool:
+def _is_total(reading: Reading, lines: list[tuple[Side, Line]]) -> bool:
     """Whether both lines of a suggested total are sums, or one is the sum of all the sectors."""
     by_word, are_sums = any(x.called_total for _, x in lines), []
-    if reading.options.priced and any(labels.is_total(x.line.code) for _, x in lines):
+    if reading.options.priced and any(labels.is_total(x.code) for _, x in lines):
         return True  # as a sector it would have a price
-    for side, entry in lines:
-        sums, parts = side.sums(), _parts(reading, side, entry)
-        stated = sums.line(entry.index) != 0
-        agreeing = (stated & ~sums.wrong(entry.index, parts, reading.tolerance)).sum()
+    for side, line in lines:
+        sums, parts = side.sums(), _parts(reading, side, line)
+        stated = sums.line(line.index) != 0
+        agreeing = (stated & ~sums.wrong(line.index, parts, reading.tolerance)).sum()
         if stated.any():
             sure = agreeing >= min(2, stated.sum()) and bool(parts)
             are_sums.append(sure and len(parts) > 1 and agreeing > 1)
@@ -148,13 +149,13 @@ def _is_total(reading: Reading, lines: list[tuple[Side, Entry]]) -> bool:
 
 def _set(lines: Lines, keys: list[str], role: Role) -> None:
     for key in keys:
-        for _, entry in lines[key]:
-            entry.role = role
+        for _, line in lines[key]:
+            line.role = role
 
 
-def _parts(reading: Reading, side: Side, entry: Entry) -> list[int]:
-    among = candidates(side, entry, with_totals=True)
-    return side.sums().search(entry.index, among, reading.tolerance)
+def _parts(reading: Reading, side: Side, line: Line) -> list[int]:
+    among = candidates(side, line, with_totals=True)
+    return side.sums().search(line.index, among, reading.tolerance)
 
 
 def _find_unnamed(reading: Reading, lines: Lines) -> None:
@@ -164,21 +165,21 @@ def _find_unnamed(reading: Reading, lines: Lines) -> None:
         _set(lines, keys, Role.TOTAL)
         if all(_holds_all(reading, *x, key == keys[-1]) for key in keys for x in lines[key]):
             for key in keys:
-                label = lines[key][0][1].line.label
+                label = lines[key][0][1].label
                 reading.notices.append(f"{label} is the total of the other lines, and no sector.")
             return
         _set(lines, keys, Role.SECTOR)
 
 
-def _holds_all(reading: Reading, side: Side, entry: Entry, is_largest: bool) -> bool:
+def _holds_all(reading: Reading, side: Side, line: Line, is_largest: bool) -> bool:
     """Whether a line is the sum of all sectors and perhaps of more.
 
     Sectors that are multiples of one another add up by accident, so among such sectors the largest
     row must hold value added too.
     """
     sums, sectors = side.sums(), indices(side.sectors())
-    parts = _parts(reading, side, entry)
-    if not set(parts) >= set(sectors) or not sums.is_sum(entry.index, parts):
+    parts = _parts(reading, side, line)
+    if not set(parts) >= set(sectors) or not sums.is_sum(line.index, parts):
         return False
     beyond = len(parts) > len(sectors) or side is reading.columns or not is_largest
     return beyond or (len(sectors) > 2 and sums.are_distinct(sectors))
@@ -203,7 +204,7 @@ def find_parents(reading: Reading) -> None:
         return
     sums = Sums(profiles, list(range(profiles.shape[1])), reading.rows.step)
     found = list(lines.values())
-    codes = [x[-1][1].code for x in found]
+    codes = [x[-1][1].sector for x in found]
     parents = {
         i: listing([codes[j] for j in sorted(parts, key=lambda j: found[j][0][1].index)], 4)
         for i, parts in sums.dependent()
@@ -212,8 +213,8 @@ def find_parents(reading: Reading) -> None:
     if not columns[list(parents)].any():
         return  # a few small rows of imports, with no column to confirm it, add up by chance
     for i, children in parents.items():
-        for _, entry in found[i]:
-            entry.set(Role.TOTAL, f"the sum of {children}", Basis.ARITHMETIC)
+        for _, line in found[i]:
+            line.set(Role.TOTAL, f"the sum of {children}", Basis.ARITHMETIC)
     named = "; ".join(f"{codes[i]} is the sum of {children}" for i, children in parents.items())
     reading.notices.append(
         f"in row and column, {named}. Such a parent is left out, so as not to count it twice; "
@@ -241,10 +242,10 @@ def leave_out_unreported(reading: Reading) -> None:
     sectors = [(side, x) for side in reading.sides for x in side.sectors()]
     marked = {x.key for side, x in sectors if unread[side][x.index].mean() > 0.5}
     empty = marked - {x.key for side, x in sectors if side.values[x.index].any()}
-    for _, entry in sectors:
-        if entry.key in empty:
-            entry.set(Role.IGNORE, "no figures")
-    if codes := [x.code for x in reading.columns.entries if x.key in empty]:
+    for _, line in sectors:
+        if line.key in empty:
+            line.set(Role.IGNORE, "no figures")
+    if codes := [x.sector for x in reading.columns.lines if x.key in empty]:
         reading.notices.append(f"left out {listing(codes)}, for which no figure is given.")
 
 
@@ -252,9 +253,9 @@ def find_imported_goods(reading: Reading) -> None:
     """A row without a column, all of whose sales are imports, is a good that is only imported."""
     imports, columns = indices(reading.columns.having(Role.IMPORTS)), reading.columns
     uses = indices(columns.sectors() + columns.flows())
-    for entry in reading.rows.having(Role.UNKNOWN):
-        cells = reading.values[entry.index]
+    for line in reading.rows.having(Role.UNKNOWN):
+        cells = reading.values[line.index]
         if abs(cells[uses].sum()) < -reading.tolerance * cells[imports].sum():
-            entry.set(Role.SECTOR, "a good that is only imported", Basis.ARITHMETIC)
-            entry.key = entry.code = entry.line.label
-            reading.notices.append(f"read {entry.code} as only imported, since it has no column.")
+            line.set(Role.SECTOR, "a good that is only imported", Basis.ARITHMETIC)
+            line.key = line.sector = line.label
+            reading.notices.append(f"read {line.sector} as only imported, since it has no column.")

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from cces.data.line import Role
 from cces.data.roles import closing, naming, refusals, sectors, totals
-from cces.data.roles.reading import Reading, Role
+from cces.data.roles.reading import Reading
 
 
 def give_roles(reading: Reading, roles: Mapping[str, str], checked: bool = True) -> None:

@@ -1,8 +1,9 @@
 """Find the lines that are sums of other lines, and among them the row of output."""
 
 from cces.data import labels
+from cces.data.line import FLOWS, Basis, Line, Role, indices
 from cces.data.roles import naming
-from cces.data.roles.reading import FLOWS, Basis, Entry, Reading, Role, Side, indices
+from cces.data.roles.reading import Reading, Side
 from cces.data.roles.vocabulary import look_up
 from cces.data.sums import MAX_GROUPS, Candidates
 
@@ -12,7 +13,7 @@ MAX_UNKNOWN = 60
 LARGEST = 8
 
 
-def candidates(side: Side, total: Entry, with_totals: bool = False) -> Candidates:
+def candidates(side: Side, total: Line, with_totals: bool = False) -> Candidates:
     """What `total` may be made of: the lines that count or, failing those, the ones left out.
 
     `with_totals` adds totals such as value added, which may yet turn out to stand for their parts.
@@ -23,136 +24,134 @@ def candidates(side: Side, total: Entry, with_totals: bool = False) -> Candidate
         spare += [x for x in side.having(Role.TOTAL) if x.concept and x.concept.rest]
     others = [x for x in counted + spare if x.role != Role.SECTOR and x is not total]
     groups: dict[object, list[int]] = {}
-    for entry in counted:
-        if entry.role == Role.SECTOR:
-            groups.setdefault(entry.imported, []).append(entry.index)
+    for line in counted:
+        if line.role == Role.SECTOR:
+            groups.setdefault(line.imported, []).append(line.index)
     crowded = len(groups) + len(others) > MAX_GROUPS
-    for entry in others:
-        key = (entry.role, entry.kind) if crowded and entry.role else entry
-        groups.setdefault(key, []).append(entry.index)
+    for line in others:
+        key = (line.role, line.kind) if crowded and line.role else line
+        groups.setdefault(key, []).append(line.index)
     return Candidates(list(groups.values()), sorted(indices(counted)), indices(spare))
 
 
 def find_sums(reading: Reading, side: Side) -> None:
     """Make a total of each line that is a sum, smallest first, so that its parts count once."""
-    for entry in side.flows():
-        if not entry.fixed:
-            _try_as_subtotal(side, entry)
+    for line in side.flows():
+        if not line.fixed:
+            _try_as_subtotal(side, line)
     sums = side.sums()
     open_lines = side.having(Role.TOTAL, Role.UNKNOWN)
     open_lines.sort(key=lambda x: abs(sums.line(x.index).sum()))
-    for entry in open_lines:
-        if entry.role == Role.TOTAL and entry.concept and entry.concept.rest:
-            _try_as_remainder(reading, side, entry)
+    for line in open_lines:
+        if line.role == Role.TOTAL and line.concept and line.concept.rest:
+            _try_as_remainder(reading, side, line)
     suggested = [x for x in side.flows() if x.basis == Basis.LABEL and not x.remainder]
     if suggested and not reading.balances():
-        for entry in sorted(suggested, key=lambda x: abs(sums.line(x.index).sum()))[-LARGEST:]:
-            _try_as_mixed_sum(side, entry)
+        for line in sorted(suggested, key=lambda x: abs(sums.line(x.index).sum()))[-LARGEST:]:
+            _try_as_mixed_sum(side, line)
     unknown = [x for x in open_lines if x.role == Role.UNKNOWN]
-    for entry in unknown if len(unknown) <= MAX_UNKNOWN else []:
-        _try_as_sum(reading, side, entry)
-    for entry in _called_totals(side):
-        _find_parts(reading, side, entry)
-    for entry in _called_totals(side):
-        if not entry.parts and not entry.fixed:
-            _try_under_heading(side, entry)
+    for line in unknown if len(unknown) <= MAX_UNKNOWN else []:
+        _try_as_sum(reading, side, line)
+    for line in _called_totals(side):
+        _find_parts(reading, side, line)
+    for line in _called_totals(side):
+        if not line.parts and not line.fixed:
+            _try_under_heading(side, line)
 
 
-def _called_totals(side: Side) -> list[Entry]:
+def _called_totals(side: Side) -> list[Line]:
     return [x for x in side.having(Role.TOTAL) if x.basis != Basis.ARITHMETIC]
 
 
-def _make_total(side: Side, entry: Entry, parts: list[int]) -> None:
-    entry.set(Role.TOTAL, f"the sum of {side.describe(parts)}", Basis.ARITHMETIC)
-    entry.parts = parts
+def _make_total(side: Side, line: Line, parts: list[int]) -> None:
+    line.set(Role.TOTAL, f"the sum of {side.describe(parts)}", Basis.ARITHMETIC)
+    line.parts = parts
 
 
-def _try_as_subtotal(side: Side, entry: Entry) -> None:
+def _try_as_subtotal(side: Side, line: Line) -> None:
     """Total taxes beside the taxes is a total. Alone, it is the taxes."""
-    sums, alike = side.sums(), [x for x in side.having(entry.role) if x is not entry]
-    parts = sums.regress(entry.index, indices(alike))
-    if entry.role == Role.IMPORTS and not parts:
+    sums, alike = side.sums(), [x for x in side.having(line.role) if x is not line]
+    parts = sums.regress(line.index, indices(alike))
+    if line.role == Role.IMPORTS and not parts:
         parts = indices(x for x in side.sectors() if x.imported)
-    elif not (parts and (entry.called_total or sums.are_distinct(parts))):
+    elif not (parts and (line.called_total or sums.are_distinct(parts))):
         return
-    if parts and sums.is_sum(entry.index, parts):
-        _make_total(side, entry, parts)
+    if parts and sums.is_sum(line.index, parts):
+        _make_total(side, line, parts)
 
 
-def _try_as_mixed_sum(side: Side, entry: Entry) -> None:
+def _try_as_mixed_sum(side: Side, line: Line) -> None:
     """A line that is the sum of lines of other roles is a total, whatever its label suggests.
 
     For example, total final use may stand under a heading Exports that is meant for its neighbour.
     """
     sums = side.sums()
-    parts = sums.search(entry.index, candidates(side, entry))
-    roles = {side.entries[i].role for i in parts} - {Role.UNKNOWN, Role.IGNORE, entry.role}
-    if roles and sums.are_distinct(parts) and sums.is_sum(entry.index, parts):
-        _make_total(side, entry, parts)
+    parts = sums.search(line.index, candidates(side, line))
+    roles = {side.lines[i].role for i in parts} - {Role.UNKNOWN, Role.IGNORE, line.role}
+    if roles and sums.are_distinct(parts) and sums.is_sum(line.index, parts):
+        _make_total(side, line, parts)
 
 
-def _try_as_remainder(reading: Reading, side: Side, entry: Entry) -> None:
+def _try_as_remainder(reading: Reading, side: Side, line: Line) -> None:
     """Give a role to what a total holds beyond the lines that split it.
 
     For example, value added beside compensation alone counts as capital, less the compensation.
     The vocabulary suggests which lines are inside the total, and `closing` may correct that.
     """
-    assert entry.concept
-    sums, rest = side.sums(), entry.concept.rest
+    assert line.concept
+    sums, rest = side.sums(), line.concept.rest
     sectors = set(indices(side.sectors()))
-    groups, _, spare = candidates(side, entry)
+    groups, _, spare = candidates(side, line)
     among = Candidates([x for x in groups if x[0] not in sectors], [], spare)
-    inside = [x for x in side.flows() if x.kind in entry.concept.holds]
+    inside = [x for x in side.flows() if x.kind in line.concept.holds]
     lacking = [role for role in rest if role not in {x.role for x in inside}]
-    parts = sums.search(entry.index, among, reading.tolerance)
-    if parts and not (lacking and sums.wrong(entry.index, parts, reading.tolerance).any()):
+    parts = sums.search(line.index, among, reading.tolerance)
+    if parts and not (lacking and sums.wrong(line.index, parts, reading.tolerance).any()):
         return  # other lines split all of it
     stated = [x for x in side.flows() if x.basis == Basis.OWN_WORD and x.role == rest[-1]]
-    if not sums.line(entry.index).any() or (not lacking and stated):
+    if not sums.line(line.index).any() or (not lacking and stated):
         return
-    if entry.concept.holds or not side.flows():
-        entry.set(Role([*lacking, rest[-1]][0]), entry.kind)
-        entry.remainder, entry.inside = True, inside
+    if line.concept.holds or not side.flows():
+        line.set(Role([*lacking, rest[-1]][0]), line.kind)
+        line.remainder, line.inside = True, inside
 
 
-def _try_as_sum(reading: Reading, side: Side, entry: Entry) -> None:
+def _try_as_sum(reading: Reading, side: Side, line: Line) -> None:
     """A line with an unknown label is a total if it is a sum beyond doubt."""
     sums = side.sums()
-    if not sums.line(entry.index).any():
-        entry.set(Role.IGNORE, "nothing in it concerns a sector", Basis.ARITHMETIC)
+    if not sums.line(line.index).any():
+        line.set(Role.IGNORE, "nothing in it concerns a sector", Basis.ARITHMETIC)
         return
-    parts = sums.search(entry.index, candidates(side, entry))
-    if not sums.is_sum(entry.index, parts):
-        parts = sums.regress(entry.index, indices(side.sectors()))
-    if sums.are_distinct(parts) and sums.is_sum(entry.index, parts):
-        _make_total(side, entry, parts)
-        reading.notices.append(
-            f"the {side.axis} {entry.line.label} is {entry.why}, and is left out."
-        )
+    parts = sums.search(line.index, candidates(side, line))
+    if not sums.is_sum(line.index, parts):
+        parts = sums.regress(line.index, indices(side.sectors()))
+    if sums.are_distinct(parts) and sums.is_sum(line.index, parts):
+        _make_total(side, line, parts)
+        reading.notices.append(f"the {side.axis} {line.label} is {line.why}, and is left out.")
 
 
-def _find_parts(reading: Reading, side: Side, entry: Entry) -> None:
+def _find_parts(reading: Reading, side: Side, line: Line) -> None:
     """Note what a line that is called a total is the sum of, in most of its cells at least."""
     sums = side.sums()
-    if not sums.line(entry.index).any():
-        entry.why = "empty"
+    if not sums.line(line.index).any():
+        line.why = "empty"
         return
-    parts = sums.search(entry.index, candidates(side, entry), reading.tolerance)
-    entry.parts = parts or sums.regress(entry.index, indices(side.sectors()))
-    entry.why = f"the sum of {side.describe(entry.parts)}" if entry.parts else "no sum"
+    parts = sums.search(line.index, candidates(side, line), reading.tolerance)
+    line.parts = parts or sums.regress(line.index, indices(side.sectors()))
+    line.why = f"the sum of {side.describe(line.parts)}" if line.parts else "no sum"
 
 
-def _try_under_heading(side: Side, entry: Entry) -> None:
+def _try_under_heading(side: Side, line: Line) -> None:
     """A merged heading such as Total demand stands over its first column, which is no total."""
-    for text in (entry.line.code, *entry.line.texts):
+    for text in (line.code, *line.texts):
         concept = look_up(side.axis, text, ())
         if concept and concept.role in FLOWS[side.axis]:
-            naming.adopt(entry, side, concept)
+            naming.adopt(line, side, concept)
             naming.settle_signs(side)
             return
 
 
-def output_row(reading: Reading) -> Entry | None:
+def output_row(reading: Reading) -> Line | None:
     """The row that states each sector's output: a sum of all purchases and of wages.
 
     A row that is called output comes first, then one called Total. Under any other name it must
@@ -160,13 +159,13 @@ def output_row(reading: Reading) -> Entry | None:
     """
     rows = reading.rows
 
-    def holds(entry: Entry, *roles: Role) -> bool:
+    def holds(line: Line, *roles: Role) -> bool:
         needed = [x for x in rows.having(Role.SECTOR, *roles) if rows.values[x.index].any()]
-        inside = {y.index for x in rows.flows() if x.index in entry.parts for y in x.inside}
-        return {*entry.parts, *inside} >= set(indices(needed))
+        inside = {y.index for x in rows.flows() if x.index in line.parts for y in x.inside}
+        return {*line.parts, *inside} >= set(indices(needed))
 
     found = [x for x in rows.having(Role.TOTAL) if rows.having(Role.LABOR) and holds(x, Role.LABOR)]
-    plain = [x for x in found if labels.TOTAL.fullmatch(labels.strict_key(x.line.label))]
+    plain = [x for x in found if labels.TOTAL.fullmatch(labels.strict_key(x.label))]
     if named := [x for x in found if x.kind == "output"] or plain:
         return max(named, key=lambda x: len(x.parts))
     whole = [x for x in found if x.kind != "supply" and holds(x, Role.LABOR, Role.CAPITAL)]
@@ -180,33 +179,33 @@ def doubt_false_totals(reading: Reading) -> None:
     It is no sum of the columns that are there, but it agrees with the costs.
     """
     columns = reading.columns
-    for entry in _called_totals(columns) if not columns.having(Role.OTHER) else []:
-        if columns.sums().wrong(entry.index, entry.parts).any():
-            stated = reading.by_sector(columns, columns.values[entry.index])
+    for line in _called_totals(columns) if not columns.having(Role.OTHER) else []:
+        if columns.sums().wrong(line.index, line.parts).any():
+            stated = reading.by_sector(columns, columns.values[line.index])
             sold = reading.by_sector(
                 columns, columns.values[indices(columns.sectors())].sum(axis=0)
             )
             costs, slack = reading.costs(), reading.slack(reading.tolerance)
             if any((abs(stated + beside - costs) <= slack).all() for beside in (0.0, sold)):
-                entry.set(Role.TOTAL, "in agreement with the costs", Basis.ARITHMETIC)
-                entry.parts = []
+                line.set(Role.TOTAL, "in agreement with the costs", Basis.ARITHMETIC)
+                line.parts = []
     for side in reading.sides:
-        for entry in _called_totals(side):
-            if not entry.parts and not entry.fixed and side.sums().line(entry.index).any():
-                entry.set(Role.UNKNOWN, "called a total, but not a sum of other lines")
+        for line in _called_totals(side):
+            if not line.parts and not line.fixed and side.sums().line(line.index).any():
+                line.set(Role.UNKNOWN, "called a total, but not a sum of other lines")
 
 
 def explain_unneeded(reading: Reading, side: Side) -> None:
     """Of the lines that the accounts do without, find the sums, and give a notice of the others."""
     sums, others = side.sums(), []
-    for entry in [x for x in side.entries if x.basis == Basis.UNNEEDED]:
-        groups, order, spare = candidates(side, entry)
+    for line in [x for x in side.lines if x.basis == Basis.UNNEEDED]:
+        groups, order, spare = candidates(side, line)
         counted = Candidates([x for x in groups if x[0] not in spare], order, [])
-        parts = sums.search(entry.index, counted)
-        if parts and sums.is_sum(entry.index, parts):
-            _make_total(side, entry, parts)
+        parts = sums.search(line.index, counted)
+        if parts and sums.is_sum(line.index, parts):
+            _make_total(side, line, parts)
         else:
-            others.append(entry)
+            others.append(line)
     for why in dict.fromkeys(x.why for x in others):
-        named = labels.listing([" ".join(x.line.label.split()) for x in others if x.why == why])
+        named = labels.listing([" ".join(x.label.split()) for x in others if x.why == why])
         reading.notices.append(f"left out the {side.axis} {named}: it is {why}.")

@@ -23,7 +23,8 @@ from small_layouts import (
 
 from cces.data import load
 from cces.data.grid import from_frame
-from cces.data.roles.reading import Options, Reading, Role
+from cces.data.line import Role
+from cces.data.roles.reading import Options, Reading
 from cces.data.roles.steps import give_roles
 from cces.errors import CcesWarning, TableError
 
@@ -34,10 +35,11 @@ FINAL = HOUSEHOLD + GOVERNMENT + INVESTMENT + EXPORTS
 
 def entries(inputs=INPUTS, uses=USES):
     header, *body = rows(inputs, uses)
-    frame = pd.DataFrame([x[1:] for x in body], [x[0] for x in body], header[1:])
+    cells = [(row + [0] * len(uses))[1 : len(header)] for row in body]
+    frame = pd.DataFrame(cells, [row[0] for row in body], header[1:])
     reading = Reading(from_frame(frame, "The table"), Options())
     give_roles(reading, {})
-    return {x.line.label: x for side in reading.sides for x in side.entries}
+    return {x.label: x for side in reading.sides for x in side.lines}
 
 
 def without(lines, word):
