@@ -123,13 +123,16 @@ def _never_fall(line: np.ndarray) -> bool:
 def _sizes(values: np.ndarray, stubs: pd.DataFrame) -> list[int]:
     """How many sectors a table that begins at the corner of `values` may have, the most first.
 
-    They may end at a row that is the sum of those above it, at a row that the vocabulary knows, at
-    the empty corner of value added and final demand, or at an account that buys from no sector.
+    They may end at a row that is the sum of those above it and has value added below it, at a row
+    that the vocabulary knows, at the empty corner of value added and final demand, or at an account
+    that buys from no sector.
     """
     ends = range(2, min(values.shape[0], values.shape[1] + 1))
     running = values.cumsum(axis=0)
     tests: list[Callable[[int], object]] = [
-        lambda k: np.allclose(values[k, :k], running[k - 1, :k], rtol=0.01),
+        lambda k: (
+            values[k + 1 :].any() and np.allclose(values[k, :k], running[k - 1, :k], rtol=0.01)
+        ),
         lambda k: _is_value_added(tuple(filter(None, map(text, stubs.iloc[k])))),
         lambda k: not values[k:, k:].any(),
         lambda k: k < values.shape[1] and values[k, :k].all() and not values[:k, k].any(),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cces.data.labels import text
+from cces.data.refusal import Refusal, Step
 from cces.errors import TableError
 
 BLANKS = {"", "-", "--", "...", "\u2010", "\u2013", "\u2014", "\u2015", "\u2212", "\u30fc"}
@@ -63,12 +64,13 @@ def is_missing(cell: object) -> bool:
 
 def not_a_number(place: str, cell: object, in_table: bool = False) -> TableError:
     """The error for text where a number belongs."""
-    advice = "Replace it with one."
-    if is_missing(cell):
-        advice = "It marks a missing value: enter the figure or an estimate."
-        if in_table:
-            advice += ' If such cells are zeros, set the option missing to "zero".'
-    return TableError(f"{place} holds {str(cell)[:40]!r}, which is not a number. {advice}")
+    fault = f"{place} holds {str(cell)[:40]!r}, which is not a number."
+    if not is_missing(cell):
+        return TableError(f"{fault} Replace it with one.")
+    return Refusal(
+        f"{fault} It marks a missing value: enter the figure or an estimate.",
+        Step("If such cells are zeros, say so", {"missing": "zero"}) if in_table else None,
+    )
 
 
 def parse(frame: pd.DataFrame, decimal: str | None = None) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,7 @@
 """Each refusal gives one step, and that step leads to the right tables."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from invented_agencies import write
 from small_layouts import (
@@ -16,7 +18,7 @@ from small_layouts import (
 )
 
 from cces.data import load
-from cces.errors import TableError
+from cces.errors import CcesWarning, TableError
 
 pytestmark = pytest.mark.filterwarnings("ignore::cces.errors.CcesWarning")
 BUYERS = ["Agriculture", "Manufacturing", "Construction", "Other services"]
@@ -43,6 +45,12 @@ def social_accounts():
     return cells
 
 
+def with_totals(cells):
+    header, *body = cells
+    totals = np.nansum(pd.DataFrame([row[1:] for row in body]), axis=0)
+    return [header, *body, ["Total", *totals]]
+
+
 def long_table():
     header, *body = rows()
     cells = [[y, x[0], z] for x in body for y, z in zip(header[1:], x[1:], strict=False)]
@@ -59,6 +67,7 @@ REFUSED = {
     "other names in the columns": (rows(buyers=BUYERS), {"block": "B2:E5"}),
     "one other name": (rows(buyers=[*SECTORS[:3], "Other services"]), {"block": "B2:E5"}),
     "a social accounting matrix": (social_accounts(), {"block": "B2:E5"}),
+    "the same with its totals": (with_totals(social_accounts()), {"block": "B2:E5"}),
     "unknown fields": (long_table(), {"fields": ("prodejce", "kupec", "castka")}),
     "an inexact total": (inexact_total(), {"roles": {"Zub": "ignore"}}),
 }
@@ -94,6 +103,31 @@ def test_a_tolerance_is_offered_only_for_a_small_gap(tmp_path, slip, offered):
     assert bool(step) == offered
     if offered:
         assert list(load(path, **step.arguments)["io"].output) == list(OUTPUT)
+
+
+def test_a_sector_that_is_idle_at_one_date_is_merged_with_its_neighbour(tmp_path):
+    header, *body = rows()
+    for year, size in ((2010, 0), (2011, 30)):
+        mining = ["Mining", *[0] * 4, size, *[0] * 4, 0]
+        paid = [0, 0, 0, 0, 0, 2 * size / 3, size / 3]
+        cells = zip([*body[:4], mining, *body[4:]], paid, strict=True)
+        cells = [[*row[:5], cost, *row[5:]] for row, cost in cells]
+        write(tmp_path / f"{year}.csv", [[*header[:5], "Mining", *header[5:]], *cells])
+    tables = load(tmp_path, **refusal_of(tmp_path).step.arguments)
+    assert_is_right(tables)
+    assert list(tables[2011].output) == list(OUTPUT + [0, 0, 0, 30])
+
+
+@pytest.mark.parametrize("total", [None, "Zub", "Total supply"])
+def test_imports_below_value_added_are_by_product_or_the_notice_says_how(tmp_path, total):
+    inputs = INPUTS | {"Imports": IMPORTS} | ({total: OUTPUT + IMPORTS} if total else {})
+    uses = {name: x for name, x in USES.items() if name != "Imports"}
+    path, roles = write(tmp_path / "io.csv", rows(inputs, uses)), {}
+    if total != "Total supply":
+        with pytest.warns(CcesWarning, match="--role 'Imports=imports by product'"):
+            assert load(path).imported == ["Imports"]
+        roles = {"Imports": "imports by product"}
+    assert_is_right(load(path, roles=roles))
 
 
 def test_a_formula_in_the_suggested_roles_stays_text_and_still_names_its_line(tmp_path):

@@ -4,6 +4,7 @@ import datetime
 import io
 import os
 import pickle
+import re
 import subprocess
 import sys
 import tempfile
@@ -29,7 +30,8 @@ from cces.errors import CcesError, InputError, TableError
 
 MAX_UNPACKED = 10**9
 SIGNATURE = b"written by cces"  # a zip comment, which a spreadsheet drops when it saves the file
-
+#: How Python and Rust say that they ran out of memory.
+OUT_OF_MEMORY = re.compile("MemoryError|memory allocation of")
 
 Worksheet = tuple[str, bool, Callable[[], Sheet]]
 
@@ -137,6 +139,9 @@ def _others(data: bytes, where: str) -> list[Worksheet]:
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             check=False,
         )
+    complaint = done.stderr.decode(errors="replace").strip()
+    if done.returncode and not OUT_OF_MEMORY.search(complaint):
+        raise ValueError(complaint.rpartition("\n")[2] or f"exit status {done.returncode}")
     if done.returncode:
         raise TableError(
             f"{where} is too large: its rows and columns span more cells than fit in "

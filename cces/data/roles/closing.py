@@ -16,6 +16,7 @@ from scipy.optimize import nnls
 from cces.data.checks import SMALL_GAP
 from cces.data.labels import listing
 from cces.data.line import Basis, Line, Role, indices
+from cces.data.refusal import Step
 from cces.data.roles.reading import Reading, Side
 from cces.data.rounding import allowance
 
@@ -49,13 +50,13 @@ class Correction:
 def close_accounts(reading: Reading) -> None:
     """Correct the suggested roles, and leave out the unknown lines that the accounts do without."""
     sides = list(reading.sides)
+    if not reading.output or reading.output.kind != "output":
+        _read_rows_of_imports(reading)
     if reading.output:
         stated = reading.by_sector(reading.rows, reading.values[reading.output.index])
         _read_outside_output(reading, reading.output)
         if _close(reading, [reading.rows], lambda: (reading.costs() - stated) * (stated != 0)):
             sides = [reading.columns]
-    else:
-        _read_account_abroad(reading)
     _close(reading, sides, lambda: reading.costs() - reading.sales())
 
 
@@ -74,15 +75,36 @@ def _read_outside_output(reading: Reading, output: Line) -> None:
             line.set(Role.IGNORE, "outside the total of output", Basis.UNNEEDED)
 
 
-def _read_account_abroad(reading: Reading) -> None:
-    """In a social accounting matrix the rest of the world is one account, which buys the exports
-    and is paid for each product's imports. If final demand pays it too, its row holds inputs.
+def _read_rows_of_imports(reading: Reading) -> None:
+    """Tell imported inputs from imports by product, where no row is called output.
+
+    The table balances either way, so arithmetic cannot decide. A row holds inputs if final demand
+    buys from it too, or if it stands above the wages. It holds imports by product if it is a part
+    of total supply, or if it is the rest of the world in a social accounting matrix, which also
+    buys the exports. Any other row is read as inputs, with a notice.
     """
-    exports = {x.label for x in reading.columns.having(Role.EXPORTS)}
-    final = indices(reading.columns.having(Role.HOUSEHOLD, Role.INVESTMENT))
-    for line in reading.rows.having(Role.IMPORTS):
-        if line.label in exports and not reading.values[line.index, final].any():
+    rows, columns = reading.sides
+    exports = {x.label for x in columns.having(Role.EXPORTS)}
+    final = indices(columns.having(Role.HOUSEHOLD, Role.INVESTMENT))
+    supply = {i for x in rows.having(Role.TOTAL) if x.kind == "supply" for i in x.parts}
+    wages = [x.index for x in rows.having(Role.LABOR) if x.basis != Basis.OWN_WORD]
+    for line in rows.having(Role.IMPORTS):
+        is_outside = reading.output and line.index not in reading.output.parts
+        if is_outside or reading.values[line.index, final].any():
+            continue
+        is_open = line.basis != Basis.GIVEN and not columns.having(Role.IMPORTS)
+        is_open &= line.index > max(wages, default=len(rows.lines))
+        if line.label in exports:
             line.set(Role.SUPPLY, "the account that also buys the exports", Basis.ARITHMETIC)
+            reading.output = None  # the account's total is its supply
+        elif is_open and line.index in supply:
+            line.set(Role.SUPPLY, "a part of total supply", Basis.ARITHMETIC)
+        elif is_open:
+            words = "If it holds the imports of each column's own product, output is too large"
+            reading.notices.append(
+                f"the row {line.label} is read as imported inputs. "
+                f"{Step(words, roles={line.label: str(Role.SUPPLY)})}"
+            )
 
 
 def _close(reading: Reading, sides: list[Side], gaps: Gaps) -> bool:

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cces.data import checks, labels
+from cces.data import labels
 from cces.data.cells import number, to_floats
 from cces.data.formats.sheets import Sheet
 from cces.data.labels import listing
+from cces.data.rounding import allowance, rounding_step
 from cces.errors import TableError
 
 END_OF_SECTORS = "内生部門計"
@@ -62,11 +63,10 @@ def read_matrix(sheet: Sheet, real: bool) -> Matrix:
     rows = rows.iloc[: len(sellers)] if real else rows
     values = pd.DataFrame(cells.loc[rows.index, columns.index].to_numpy(), rows, columns)
     values = to_floats(values, where, ".").fillna(0.0)
-    step = checks.rounding_step(values.to_numpy())
+    rounding = float(allowance(rounding_step(values.to_numpy()), len(columns)))
 
     by_column = _sum_lines(values.T, len(buyers), COLUMNS, where, "column")
     sales = by_column.T.iloc[: len(sellers)].drop(columns="subtotal", errors="ignore")
-    rounding = 4 * step * np.sqrt(len(columns) / 12)  # four s.d. of a sum of rounded cells
     _verify(sales.T, list(buyers), rounding, where, "row")
     seller_of, buyer_of = _match(sales[OUTPUT], list(buyers), rounding, where)
     table = sales.groupby(seller_of, sort=False).sum()

@@ -1,11 +1,12 @@
 """Files as agencies publish them: invented look-alikes, and real ones where they are at hand."""
 
-import os
 from pathlib import Path
 
 import invented_agencies as invented
+import pandas as pd
 import pytest
 from invented_agencies import assert_is_economy, write
+from published_files import published
 
 from cces.data import load
 from cces.errors import CcesWarning, TableError
@@ -90,14 +91,6 @@ def test_years_stacked_on_one_sheet(tmp_path, form):
     assert load(path, sheet=2010).dates == ["2010"]
 
 
-def published(name):
-    path = Path(os.environ.get("CCES_DATA", "nowhere")) / name
-    if not path.exists():
-        assert not os.environ.get("CCES_REQUIRE_JAPAN"), f"{path} is missing"
-        pytest.skip(f"{name} is not in CCES_DATA")
-    return path
-
-
 @pytest.mark.parametrize(
     ("name", "sheet", "date", "sectors", "output"),
     [
@@ -118,12 +111,25 @@ def test_real_files_give_their_published_output(name, sheet, date, sectors, outp
     assert all(tables.confirmed_by.values())
 
 
-@pytest.mark.parametrize(
-    ("country", "output"), [("LUX", 211_970), ("BRA", 4_103_503), ("IDN", 1_714_345)]
-)
-def test_tables_in_whole_millions_load_and_nearly_meet_their_total(country, output):
+@pytest.mark.parametrize(("country", "output"), [("BRA", 4_103_503), ("IDN", 1_714_345)])
+def test_a_table_in_whole_millions_misses_its_total_only_as_its_cells_do(country, output):
+    path = published(f"agencies/{country}_NIOT_nov16.csv")
+    cells = pd.read_csv(path, sep=";", thousands=" ", skiprows=[1], index_col=[0, 1])
+    cells = cells.loc[2014].loc[:, "A01":"U"].drop(["II_fob", "GO"])
+    ours = load(path, sheet=2014)[2014].output.sum()
+    assert ours == cells.sum(axis=None) == pytest.approx(output, abs=100)
+
+
+def test_luxembourg_meets_its_total_but_for_the_cleaning_that_is_announced():
+    with pytest.warns(CcesWarning, match="2014: cleaning raised total output by 36,"):
+        tables = load(published("agencies/LUX_NIOT_nov16.csv"), sheet=2014)
+    assert tables[2014].output.sum() == 211_970 + 36
+
+
+@pytest.mark.parametrize("country", ["LUX", "BRA", "IDN"])
+def test_every_year_of_a_table_in_whole_millions_is_confirmed(country):
     tables = load(published(f"agencies/{country}_NIOT_nov16.csv"))
-    assert tables[2014].output.sum() == pytest.approx(output, rel=2e-4)
+    assert len(tables.dates) == 15 and all(tables.confirmed_by.values())
 
 
 def test_trade_is_counted_once_beside_its_subtotals():

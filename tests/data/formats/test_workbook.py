@@ -63,3 +63,10 @@ def test_the_limit_is_on_the_unpacked_size(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED", path.stat().st_size + 1)
     with pytest.raises(TableError, match="io.xlsx unpacks to more than the limit"):
         load(path)
+
+
+def test_a_reader_that_dies_for_another_cause_does_not_blame_the_size(tmp_path, monkeypatch):
+    (script := tmp_path / "dies.py").write_text("raise SystemExit('no such library')")
+    monkeypatch.setattr(workbook.calamine_process, "__file__", str(script))
+    with pytest.raises(TableError, match=r"cannot be read as a workbook \(no such library\)"):
+        workbook.read_workbook(save(tmp_path / "io.xlsx"), fast=True)

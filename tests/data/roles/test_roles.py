@@ -258,10 +258,10 @@ def test_missing_values(read, mark):
     frame.loc[["labor", "capital"], USES[:2]] = mark
     assert_is_table(read(frame))
     frame.loc["tin", "web"] = mark
-    with pytest.raises(TableError, match='row tin, column web .*missing value.*missing to "zero"'):
+    with pytest.raises(TableError, match="row tin, column web .*missing value") as refusal:
         read(frame)
     with pytest.warns(CcesWarning, match="read as zero: row tin in column web"):
-        assert read(frame, missing="zero")[2012].flows.loc["tin", "web"] == 0
+        assert read(frame, **refusal.value.step.arguments)[2012].flows.loc["tin", "web"] == 0
 
 
 def test_three_dots_are_zero(tmp_path):

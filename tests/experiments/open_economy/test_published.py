@@ -2,12 +2,12 @@
 
 import ast
 import json
-import os
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from published_files import published
 
 import cces
 
@@ -16,17 +16,9 @@ MIC, ONS = "000629595.xlsx", "nasu1719pr.xlsx"
 CHAPTER = Path(__file__).parents[3] / "book" / "counterfactuals.ipynb"
 
 
-def workbook(name):
-    path = Path(os.environ.get("CCES_DATA", "nowhere")) / "agencies" / name
-    if not path.exists():
-        assert not os.environ.get("CCES_REQUIRE_JAPAN"), f"{path} is missing"
-        pytest.skip(f"{name} is not in CCES_DATA")
-    return path
-
-
 def mic_sheet(name):
     """The numbers of a sheet that have a code for their row and for their column."""
-    cells = pd.read_excel(workbook(MIC), name, header=None, engine="openpyxl")
+    cells = pd.read_excel(published(f"agencies/{MIC}"), name, header=None, engine="openpyxl")
     rows, columns = (pd.to_numeric(x).dropna() for x in (cells[0], cells.loc[2]))
     codes = ([f"{code:02.0f}" for code in x] for x in (rows, columns))
     return pd.DataFrame(cells.loc[rows.index, columns.index].to_numpy(float), *codes)
@@ -67,9 +59,9 @@ def test_the_book_quotes_the_ministrys_multipliers_correctly():
 
 
 def test_demand_gives_the_effects_of_the_uk_statistical_office():
-    path = workbook(ONS)
-    published = pd.read_excel(path, "Effects", header=5, index_col=0, engine="openpyxl")
+    path = published(f"agencies/{ONS}")
+    theirs = pd.read_excel(path, "Effects", header=5, index_col=0, engine="openpyxl")
     output, pay = effects(cces.load(path, sheet="IOT"))
     assert len(pay) == 105
     ours = pd.DataFrame({"Output": output.sum(), "Compensation of employees": pay})
-    np.testing.assert_allclose(ours, published.loc[ours.index, ours.columns], rtol=0, atol=1e-9)
+    np.testing.assert_allclose(ours, theirs.loc[ours.index, ours.columns], rtol=0, atol=1e-9)
