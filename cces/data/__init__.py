@@ -107,9 +107,9 @@ def load(
         The sheet, or the file, with imports by product and user, to add to a domestic table.
     roles
         By code, name or place (``"row 43"``, ``"column AP"``), the role of each row or column that
-        is misread or unknown: ``labor``, ``capital``, ``imports``, ``imports by product``,
-        ``household``, ``investment``, ``exports``, ``other``, ``total``, ``ignore``, ``sector``,
-        or a sector's code to merge it into. A dict or a CSV file's path.
+        is misread or unknown: ``labor``, ``capital``, ``value added``, ``imports``,
+        ``imports by product``, ``household``, ``investment``, ``exports``, ``other``, ``total``,
+        ``ignore``, ``sector``, or a sector's code to merge it into. A dict or a CSV file's path.
     tolerance
         The largest gap between a row and its column, or between cells and their total, as a
         fraction; by default 0.005.

@@ -72,7 +72,8 @@ def _guesses(sheet: Sheet) -> Iterator[Mapping[str, object]]:
     point, comma = (parse(cells, mark)[0] for mark in ".,")
     values = np.nan_to_num(comma if np.isnan(comma).sum() < np.isnan(point).sum() else point)
     for top, bottom, left in _corners(amounts, values):
-        for size in _sizes(values[top:bottom, left:], cells.iloc[top:bottom, :left]):
+        stubs, heads = cells.iloc[top:bottom, :left], cells.iloc[:top, left:]
+        for size in _sizes(values[top:bottom, left:], stubs, heads):
             rows = sheet.number(top), sheet.number(top + size - 1)
             yield {"block": str(Block(*rows, left, left + size - 1))}
 
@@ -120,25 +121,35 @@ def _never_fall(line: np.ndarray) -> bool:
     return bool((np.diff(line[line != 0][:6]) >= 0).all())
 
 
-def _sizes(values: np.ndarray, stubs: pd.DataFrame) -> list[int]:
+def _sizes(values: np.ndarray, stubs: pd.DataFrame, heads: pd.DataFrame) -> list[int]:
     """How many sectors a table that begins at the corner of `values` may have, the most first.
 
-    They may end at a row that is the sum of those above it and has value added below it, at a row
-    that the vocabulary knows, at the empty corner of value added and final demand, or at an account
-    that buys from no sector.
+    They end at a row that is the sum of those above it and has value added below it, or where
+    their list begins again in the rows alone, as a block of imports does. Failing that, they may
+    end at a row that the vocabulary knows, at the empty corner of value added and final demand, or
+    at an account that buys from no sector.
     """
     ends = range(2, min(values.shape[0], values.shape[1] + 1))
-    running = values.cumsum(axis=0)
+    running, down, across = values.cumsum(axis=0), stubs.to_numpy().T, heads.to_numpy()[-2:]
+
+    def is_certain(k: int) -> bool:
+        if values[k + 1 :].any() and np.allclose(values[k, :k], running[k - 1, :k], rtol=0.01):
+            return True
+        return _begins_again(down, k) and not _begins_again(across, k)
+
     tests: list[Callable[[int], object]] = [
-        lambda k: (
-            values[k + 1 :].any() and np.allclose(values[k, :k], running[k - 1, :k], rtol=0.01)
-        ),
+        is_certain,
         lambda k: _is_value_added(tuple(filter(None, map(text, stubs.iloc[k])))),
         lambda k: not values[k:, k:].any(),
         lambda k: k < values.shape[1] and values[k, :k].all() and not values[:k, k].any(),
     ]
     found = [next(filter(test, ends), 0) for test in tests]
     return [found[0]] if found[0] else sorted(set(found) - {0}, reverse=True)
+
+
+def _begins_again(lists: np.ndarray, k: int) -> bool:
+    """Whether one of the `lists` of labels starts over after `k` different ones."""
+    return any(list(x[:2]) == list(x[k : k + 2]) and len(set(x[:k])) == k for x in lists)
 
 
 def _is_value_added(texts: tuple[str, ...]) -> bool:

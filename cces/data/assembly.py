@@ -14,9 +14,9 @@ from cces.data.audit import audit
 from cces.data.grid import Grid
 from cces.data.labels import YEAR, listing
 from cces.data.price_sources import PriceSources
-from cces.data.refusal import Refusal
+from cces.data.refusal import REPORT, Refusal
 from cces.data.roles.adding import Accounts, add_up
-from cces.data.roles.reading import REPORT, Options, Reading
+from cces.data.roles.reading import Options, Reading
 from cces.data.roles.steps import give_roles
 from cces.data.table import Table
 from cces.data.tables import Tables

@@ -5,6 +5,7 @@ language. It ends in a refusal, or in a table that the file's stated output conf
 """
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,8 +67,10 @@ def _false_sectors(table: Table, balanced: bool) -> Iterator[tuple[str, str]]:
     codes, flows = table.flows.columns.tolist(), table.flows.to_numpy()
     for i in _totals(flows):
         yield codes[i], "it looks like the total of the smaller sectors"
-    if balanced:
-        return  # a subtotal or a false pair upsets the balance, which is tested next
+    with suppress(Refusal):
+        if balanced:
+            checks.require_balance(table, "The table")
+            return  # a subtotal or a false pair would have upset the balance
     for i, parts in _subtotals(flows):
         children = listing([codes[j] for j in sorted(parts)], 4)
         yield codes[i], f"its row and its column look like the sum of {children}"

@@ -8,6 +8,9 @@ import pandas as pd
 
 from cces.errors import TableError
 
+#: The columns of ``Tables.reading``.
+REPORT = ["date", "axis", "place", "label", "name", "role", "why"]
+
 
 @dataclass(frozen=True)
 class Step:
@@ -61,4 +64,4 @@ class Refusal(TableError):
     ) -> None:
         super().__init__(" ".join(filter(None, [fault, str(step or ""), more])))
         self.fault, self.step, self.unplaced = fault, step, unplaced
-        self.reading = pd.DataFrame()
+        self.reading = pd.DataFrame(columns=REPORT)

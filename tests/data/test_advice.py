@@ -1,7 +1,8 @@
 """Each refusal gives one step, and that step leads to the right tables."""
 
+from itertools import zip_longest
+
 import numpy as np
-import pandas as pd
 import pytest
 from invented_agencies import write
 from small_layouts import (
@@ -46,9 +47,8 @@ def social_accounts():
 
 
 def with_totals(cells):
-    header, *body = cells
-    totals = np.nansum(pd.DataFrame([row[1:] for row in body]), axis=0)
-    return [header, *body, ["Total", *totals]]
+    columns = zip_longest(*(row[1:] for row in cells[1:]), fillvalue=0)
+    return [*cells, ["Total", *map(sum, columns)]]
 
 
 def long_table():
@@ -103,6 +103,29 @@ def test_a_tolerance_is_offered_only_for_a_small_gap(tmp_path, slip, offered):
     assert bool(step) == offered
     if offered:
         assert list(load(path, **step.arguments)["io"].output) == list(OUTPUT)
+
+
+@pytest.mark.parametrize("subtotal", [False, True])
+def test_a_block_of_imports_is_found_in_any_language(tmp_path, subtotal):
+    (_, *header), *body = rows(uses={x: y for x, y in USES.items() if x != "Imports"})
+    used, abroad = np.array([row[1:] for row in body[:4]]), np.zeros((4, 8))
+    abroad[:, 1], abroad[:, 4] = IMPORTS // 3, IMPORTS - IMPORTS // 3
+    cells = [["", "", *header]]
+    for origin, block in (("Domaci", used - abroad), ("Dovoz", abroad)):
+        cells += [[name, origin, *row] for name, row in zip(SECTORS, block, strict=True)]
+        cells += [["Soucet", origin, *block.sum(axis=0)]] if subtotal else []
+    path = write(tmp_path / "io.csv", cells + [[row[0], "", *row[1:]] for row in body[4:]])
+    step = refusal_of(path).step.arguments
+    assert step == {"block": "C2:F5"}
+    assert_is_right(load(path, **step))
+
+
+@pytest.mark.parametrize("inside", [True, False])
+def test_a_row_may_be_called_value_added_beside_some_of_its_parts(tmp_path, inside):
+    tax = SURPLUS // 4
+    inputs = {"Dane": tax, "Mzdy": WAGES, "Hodnota": WAGES + SURPLUS - (0 if inside else tax)}
+    roles = {"Dane": "capital", "Mzdy": "labor", "Hodnota": "value added"}
+    assert_is_right(load(write(tmp_path / "io.csv", rows(inputs)), roles=roles))
 
 
 def test_a_sector_that_is_idle_at_one_date_is_merged_with_its_neighbour(tmp_path):

@@ -99,26 +99,27 @@ def nonsense(seed):
 
 
 def outcome(path, seed):
-    """Name the wages alone, then answer what is asked. Any tables that come back must be right."""
+    """Name the wages alone, then take every step. Any tables that come back must be right."""
     sheet, output, truth = nonsense(seed)
     write(path, sheet)
     roles = {place: role for place, role in truth.items() if role == "labor"}
-    for _ in range(4):
+    options = {}
+    for _ in range(6):
         try:
-            tables = load(path, roles=roles)
+            tables = load(path, roles=roles, **options)
         except TableError as refusal:
             lines = getattr(refusal, "reading", pd.DataFrame(columns=["place", "role"]))
             asked = {x: truth[x].replace("total", "ignore") for x in lines.place[lines.role == ""]}
             step = getattr(refusal, "step", None)
-            if not (more := asked or (step and step.roles)):
+            if not asked and not step:
                 return "refused"
-            roles |= more
+            roles |= asked or step.roles
+            options |= step.options if step else {}
         else:
             assert list(tables["io"].output) == list(output), seed
             return "right"
     return "refused"
 
 
-def test_nonsense_tables_are_read_rightly_or_refused(tmp_path):
-    outcomes = [outcome(tmp_path / "io.csv", seed) for seed in range(50)]
-    assert outcomes.count("right") >= 35
+def test_the_steps_lead_from_nonsense_to_the_right_tables(tmp_path):
+    assert [seed for seed in range(50) if outcome(tmp_path / "io.csv", seed) != "right"] == []

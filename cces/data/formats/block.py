@@ -6,7 +6,8 @@ is what stands below it, down to the next table.
 """
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
+from itertools import takewhile
 from typing import NamedTuple
 
 import pandas as pd
@@ -24,6 +25,8 @@ from cces.errors import InputError, TableError
 RANGE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7}) ?: ?\$?([A-Z]{1,3})\$?(\d{1,7})")
 #: A header has at most this many rows.
 HEADER_ROWS = 5
+#: At most this many rows stand between the domestic block and the imported one.
+SUBTOTALS = 2
 
 
 class Block(NamedTuple):
@@ -88,7 +91,7 @@ def cut(sheet: Sheet, block: Block, named: Collection[str] = ()) -> Grid:
 
     sectors = _distinct([code_of(i) for i in inside], cells, inside, coded)
     rows = {i: row_line(i, sector) for i, sector in zip(inside, sectors, strict=True)}
-    for i, repeats in _rows_below(cells, inside, across, stubs, code_of):
+    for i, repeats in _rows_below(cells, inside, across, code_of):
         rows[i] = row_line(i, "" if repeats is None else sectors[repeats], repeats is not None)
     rows |= {i: x for i in range(len(cells)) if i not in rows and (x := row_line(i)).place in named}
 
@@ -165,28 +168,32 @@ def _distinct(
 
 
 def _rows_below(
-    cells: list[list], inside: list[int], across: list[int], stubs: list[int], code_of: Callable
-) -> Iterator[tuple[int, int | None]]:
+    cells: list[list], inside: list[int], across: list[int], code_of: Callable[[int], str]
+) -> list[tuple[int, int | None]]:
     """The rows of amounts below the block, each with the sector whose imports it holds, if any.
 
-    They end at another header, or where the sectors are listed again and not as imports.
+    They end at another header, or where the next table lists the sectors again. A second list is
+    one of imports, in any language, if no more than subtotals stand above it and a row below it is
+    new. A second table, such as the next year's, has the same rows of value added as the first.
     """
     position = {_bare(code_of(i)): k for k, i in enumerate(inside) if code_of(i)}
-    imported = False
+    found: list[tuple[int, int | None]] = []
+    listed: set[int] = set()
     for i in range(inside[-1] + 1, len(cells)):
         filled = [cells[i][j] for j in across if cells[i][j] != ""]
-        origins = [text(cells[i][j]) for j in stubs] + [code_of(i)[:4]]
-        if any(reads_as("imported", x) for x in origins):
-            imported = True
-        elif any(reads_as("domestic", x) for x in origins):
-            imported = False
-        if 2 * sum(bool(WORD.search(str(x))) and not is_missing(x) for x in filled) > len(across):
-            return
+        worded = sum(bool(WORD.search(str(x))) and not is_missing(x) for x in filled)
         repeats = position.get(_bare(code_of(i)))
-        if repeats is not None and not imported:
-            return
+        if 2 * worded > len(across) or repeats in listed:
+            break
         if has_amounts(filled) and not is_marked(cells[i]):
-            yield i, repeats
+            found.append((i, repeats))
+            listed |= set() if repeats is None else {repeats}
+    first = list(takewhile(lambda row: row[1] is None, found))
+    above, below = (
+        {_bare(code_of(i)) for i, repeats in rows if repeats is None}
+        for rows in (first, found[len(first) :])
+    )
+    return found if below - above and len(first) <= SUBTOTALS else first
 
 
 def _bare(code: str) -> str:

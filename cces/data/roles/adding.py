@@ -113,10 +113,13 @@ def _take_remainders(reading: Reading, side: Side) -> None:
         side.values[line.index] = amounts
         less = f" less {listing([x.label for x in line.inside], 4)}" if line.inside else ""
         line.why = f"{line.kind}{less or ', not split'}"
+        advice = "To split it yourself, run `cces convert` and edit the result."
+        spare = [x.label for x in side.lines if x.basis == Basis.UNNEEDED]
+        if spare and line.role == Role.LABOR:
+            advice = f"If the wages are in {listing(spare, 4)}, give that row the role labor."
         reading.notices.append(
             f"{line.label}{less} is read as {line.role}, since the table does not split "
-            f"{line.kind} {'any further' if less else 'into its parts'}. To split it yourself, "
-            "run `cces convert` and edit the result."
+            f"{line.kind} {'any further' if less else 'into its parts'}. {advice}"
         )
 
 

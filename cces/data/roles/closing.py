@@ -115,15 +115,14 @@ def _close(reading: Reading, sides: list[Side], gaps: Gaps) -> bool:
     slack = reading.slack(reading.tolerance)
     while _correct(reading, sides, gaps, slack):
         pass
-    # An unknown row adds to the costs, and an unknown column to the sales.
-    effects = [
-        reading.by_sector(side, side.values[x.index]) * (1 if side is reading.rows else -1)
-        for side, x in unknown
-    ]
+    # An unknown row adds to the costs, and an unknown column to the sales of domestic goods.
+    sign = {"row": 1, "column": np.where([x.imported for x in reading.rows.lines], 0, -1)}
+    effects = [reading.by_sector(s, sign[s.axis] * s.values[x.index]) for s, x in unknown]
     closed = bool((abs(gaps()) <= slack).mean() >= IN_ORDER)
     needed, left = _needed(gaps(), effects, slack)
     halves = _halves_of_sectors(reading)
-    nearly = np.maximum(slack, SMALL_GAP * reading.costs())
+    costs = reading.costs() + sum(np.maximum(effects[i], 0.0) for i in needed)
+    nearly = np.maximum(slack, SMALL_GAP * costs)
     adds_up = (left <= slack).mean() >= IN_ORDER and bool((left <= nearly).all())
     reading.adds_up = adds_up and not halves
     for i, (_, line) in enumerate(unknown):
@@ -133,17 +132,23 @@ def _close(reading: Reading, sides: list[Side], gaps: Gaps) -> bool:
 
 
 def _halves_of_sectors(reading: Reading) -> list[Line]:
-    """The unknown rows and columns with equal sums, which may be one sector under two labels."""
+    """The unknown rows and columns with equal sums, which may be one sector under two labels.
+
+    Such a column pays some value added, unlike household spending that happens to equal the wages.
+    Under one label they are an account that the caller's block has left out.
+    """
     rows, columns = reading.sides
     sales, costs = columns.total(), rows.total()
     crossing = indices(columns.having(Role.UNKNOWN)), indices(rows.having(Role.UNKNOWN))
     sales = sales + reading.values[:, crossing[0]].sum(axis=1)
     costs = costs + reading.values[crossing[1]].sum(axis=0)
+    pays = abs(reading.values[crossing[1] + indices(rows.flows())]).sum(axis=0) > 0
     return [
         line
         for row in rows.having(Role.UNKNOWN)
         for column in columns.having(Role.UNKNOWN)
-        if abs(sales[row.index] - costs[column.index]) < SMALL_GAP * abs(costs[column.index])
+        if (pays[column.index] or row.label == column.label)
+        and abs(sales[row.index] - costs[column.index]) < SMALL_GAP * abs(costs[column.index])
         for line in (row, column)
     ]
 

@@ -10,7 +10,7 @@ from cces.data.line import Line
 from cces.data.roles.vocabulary import plain
 
 ORIGIN = re.compile(r"(?:dom|imp|ttl)_", re.IGNORECASE)
-PREFIXES = [re.compile(r"[a-z]+[_ .-](?=.)"), re.compile(r"[a-z]+(?=\d)")]
+PREFIXES = [re.compile(r"[^\W\d_]+[_ .-](?=.)"), re.compile(r"[^\W\d_]+(?=\d)")]
 CODE_AND_NAME = [
     re.compile(r"(?P<code>[\w.-]+) ?: ?(?P<name>.+)", re.DOTALL),
     re.compile(r"(?P<code>\S*\d\S*)\s+(?:- )?(?P<name>.*[^\W\d]{3}.*)", re.DOTALL),

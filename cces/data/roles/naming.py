@@ -19,7 +19,12 @@ CHOICES = {
     "row": [*FLOWS["row"], Role.SUPPLY, Role.TOTAL, Role.IGNORE, Role.SECTOR],
     "column": [*FLOWS["column"], Role.TOTAL, Role.IGNORE, Role.SECTOR],
 }
-ALL_ROLES = list(dict.fromkeys(CHOICES["row"] + CHOICES["column"]))
+#: A caller may also call a row this, if other rows split it only in part. It holds the wages, and
+#: `closing` finds what else it holds: a row of capital beside it may well be taxes on products.
+VALUE_ADDED = Concept(
+    "value added", Role.TOTAL, holds=["labor", "compensation", "wages"], rest=["labor", "capital"]
+)
+ALL_ROLES = [*dict.fromkeys(CHOICES["row"] + CHOICES["column"]), VALUE_ADDED.name]
 Found = list[tuple[Side, Line]]
 
 
@@ -84,7 +89,11 @@ def apply_roles(reading: Reading, roles: Mapping[str, str]) -> set[str]:
         found = called.get(key(label), [])
         found = [(side, x) for side, x in found if key(x.label) == key(label)] or found
         word = labels.strict_key(role).replace("_", " ")
-        if found and word in ALL_ROLES:
+        if found and word == VALUE_ADDED.name:
+            _give(reading, label, Role.TOTAL, found)
+            for side, line in found:
+                line.concept = VALUE_ADDED if side is reading.rows else None
+        elif found and word in ALL_ROLES:
             _give(reading, label, Role(word), found)
         elif found:
             _merge(reading, label, role, found, called.get(key(role), []))
@@ -122,7 +131,7 @@ def _merge(reading: Reading, label: str, role: str, found: Found, targets: Found
     if target is None:
         raise TableError(
             f"{reading.where}: the role of {label}, {role!r}, is neither a sector's code nor one "
-            f"of {listing(ALL_ROLES, 12)}."
+            f"of {listing(ALL_ROLES, 15)}."
         )
     key, code, moved = target.key, target.sector, {x.key for _, x in found} - {""}
     for _, line in _with_twins(reading, found):

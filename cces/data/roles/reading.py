@@ -14,8 +14,6 @@ from cces.data.sums import SAMPLE, Sums
 
 #: Beyond this, the square of an amount may not fit in a float.
 HUGE = 1e100
-#: The columns of ``Tables.reading``.
-REPORT = ["date", "axis", "place", "label", "name", "role", "why"]
 
 
 class Side:
@@ -150,7 +148,7 @@ class Reading:
         return bool((abs(self.sales() - self.costs()) <= self.slack(tolerance)).all())
 
     def report(self, date: str) -> list[list[str]]:
-        """The `REPORT` of each line that is not simply a sector."""
+        """The rows of ``Tables.reading``: one for each line that is not simply a sector."""
         return [
             [date, side.axis, x.place, x.label, x.caption, str(x.role), x.why]
             for side in self.sides

@@ -180,11 +180,11 @@ def require_placed(reading: Reading, checked: bool) -> None:
     if unplaced:
         raise Refusal(
             f"{reading.where}: {'; '.join(faults)}. Each sector needs one row and one column, and "
-            f"every other line a role: {listing(FLOWS['row'])} (imported inputs) or {Role.SUPPLY} "
-            f"for a row, where taxes are capital; {listing(FLOWS['column'])} for a column; total, "
-            "ignore, or the code of a sector to merge it into, for either. Complete this "
-            "roles.csv, and put it in the folder or name it with the option roles:"
-            f"\n\nlabel,role,note\n{text.getvalue()}",
+            "every other line a role. For a row: labor; capital, which includes taxes; value "
+            "added, for their total; imports, for imported inputs; or imports by product. For a "
+            f"column: {listing(FLOWS['column'])}. For either: total, ignore, or the code of a "
+            "sector to merge it into. Complete this roles.csv, and put it in the folder or name it "
+            f"with the option roles:\n\nlabel,role,note\n{text.getvalue()}",
             unplaced=tuple(unplaced) if reading.adds_up else (),
         )
     if faults:

@@ -11,6 +11,8 @@ from cces.data.sums import MAX_GROUPS, Candidates
 MAX_UNKNOWN = 60
 #: This many of the largest lines with a known label are tried as sums of lines of other roles.
 LARGEST = 8
+#: A line that holds all the sectors may miss their sum by this share, over all its cells.
+NEARLY = 0.01
 
 
 def candidates(side: Side, total: Line, with_totals: bool = False) -> Candidates:
@@ -117,15 +119,21 @@ def _try_as_remainder(reading: Reading, side: Side, line: Line) -> None:
 
 
 def _try_as_sum(reading: Reading, side: Side, line: Line) -> None:
-    """A line with an unknown label is a total if it is a sum beyond doubt."""
+    """A line with an unknown label is a total if it is a sum beyond doubt.
+
+    One that holds all the sectors, as a row of output does, may miss in some cells.
+    """
     sums = side.sums()
     if not sums.line(line.index).any():
         line.set(Role.IGNORE, "nothing in it concerns a sector", Basis.ARITHMETIC)
         return
     parts = sums.search(line.index, candidates(side, line))
-    if not sums.is_sum(line.index, parts):
-        parts = sums.regress(line.index, indices(side.sectors()))
-    if sums.are_distinct(parts) and sums.is_sum(line.index, parts):
+    stated, sectors = sums.line(line.index), indices(side.sectors())
+    is_sum = set(parts) >= set(sectors) and len(stated) > 3
+    is_sum &= abs(stated - sums.total(parts)).sum() <= NEARLY * abs(stated).sum()
+    if not is_sum and not sums.is_sum(line.index, parts):
+        parts = sums.regress(line.index, sectors)
+    if sums.are_distinct(parts) and (is_sum or sums.is_sum(line.index, parts)):
         _make_total(side, line, parts)
         reading.notices.append(f"the {side.axis} {line.label} is {line.why}, and is left out.")
 

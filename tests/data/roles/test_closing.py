@@ -59,6 +59,12 @@ def test_a_working_column_and_a_row_of_jobs_are_left_out():
     assert found["Zub"].role == found["Ratio"].role == Role.IGNORE
 
 
+def test_a_row_of_output_is_found_under_any_name_in_spite_of_a_slip():
+    assert entries(INPUTS | {"Zub": OUTPUT})["Zub"].role == Role.TOTAL
+    with pytest.raises(TableError, match="by Zub .*the column of Building"):
+        entries(INPUTS | {"Zub": OUTPUT + [0, 0, 9, 0]})
+
+
 def test_an_unknown_line_that_the_accounts_need_is_asked_for_and_no_other():
     uses = without(USES, "Government") | {"Vlada": GOVERNMENT, "Quadrant": np.full(4, 10)}
     with pytest.raises(TableError) as refusal:
