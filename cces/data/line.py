@@ -1,11 +1,10 @@
 """A row or a column of a table: how it is labelled, and what the reader takes it for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 
 from cces.data import labels
-from cces.data.roles.vocabulary import Concept
 
 
 class Role(StrEnum):
@@ -42,6 +41,22 @@ class Basis(Enum):
     OWN_WORD = auto()  # it is labelled with a role, as in the table format
     GIVEN = auto()  # by the caller
     MERGED = auto()  # into a sector, by the caller
+
+
+@dataclass(frozen=True)
+class Concept:
+    """One entry of ``roles/vocabulary.toml``, such as compensation of employees."""
+
+    name: str
+    role: str
+    codes: str = ""
+    words: str = ""
+    reused: str = ""
+    part_of: Sequence[str] = ()
+    holds: Sequence[str] = ()
+    rest: Sequence[str] = ()
+    negative: bool = False
+    if_negative: str = ""
 
 
 @dataclass(eq=False)

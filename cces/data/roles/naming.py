@@ -6,10 +6,10 @@ import numpy as np
 
 from cces.data import labels, trade
 from cces.data.labels import listing, loose_key
-from cces.data.line import FLOWS, Basis, Line, Role, indices
+from cces.data.line import FLOWS, Basis, Concept, Line, Role, indices
 from cces.data.roles import matching
 from cces.data.roles.reading import Reading, Side
-from cces.data.roles.vocabulary import Concept, look_up, reads_as
+from cces.data.roles.vocabulary import look_up, reads_as
 from cces.errors import TableError
 
 OWN_WORDS = {axis: {str(role): role for role in roles} for axis, roles in FLOWS.items()}

@@ -3,31 +3,15 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
+from cces.data.line import Concept
+
 FOOTNOTE = re.compile(r"\(\w\)|\[.*\]|\d\)$")
 #: Chinese and Japanese have no spaces, so one between their characters is only a line break.
 UNSPACED = re.compile("(?<=[\u3040-\u9fff]) (?=[\u3040-\u9fff])")
-
-
-@dataclass(frozen=True)
-class Concept:
-    """One entry: what a row or a column is, such as compensation of employees."""
-
-    name: str
-    role: str
-    codes: str = ""
-    words: str = ""
-    reused: str = ""
-    part_of: Sequence[str] = ()
-    holds: Sequence[str] = ()
-    rest: Sequence[str] = ()
-    negative: bool = False
-    if_negative: str = ""
 
 
 @cache

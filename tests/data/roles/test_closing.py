@@ -89,8 +89,13 @@ def test_a_supposed_part_returns_if_the_accounts_need_it():
     assert entries(INPUTS | {"Depreciation": TAX})["Depreciation"].role == Role.IGNORE
 
 
-def test_a_mislabelled_total_never_stands_in_for_its_parts():
-    found = entries(uses=USES | {"Home use and exports": FINAL})
+def test_a_supposed_part_is_left_out_if_no_final_demand_can_tell():
+    assert entries(INPUTS | {"Wages": WAGES - TAX}, {})["Wages"].role == Role.IGNORE
+
+
+@pytest.mark.parametrize("lacking", ["nothing", "Imports"])
+def test_a_mislabelled_total_never_stands_in_for_its_parts(lacking):
+    found = entries(uses=without(USES, lacking) | {"Home use and exports": FINAL})
     assert found["Home use and exports"].role == Role.TOTAL
     assert found["Household consumption"].role == Role.HOUSEHOLD
 
