@@ -43,7 +43,11 @@ def propagate(
 
 
 def _anderson(steps: Floats, targets: Floats, step: Floats) -> Floats:
-    """Anderson's acceleration: mix the changes in `targets` as those in `steps` mix to `step`."""
+    """Anderson's acceleration: what to take off the latest target, sectors by cases.
+
+    Least squares finds the mix of the past changes in `steps` that best cancels the latest `step`.
+    The same mix of the past changes in `targets` is returned.
+    """
     normal = steps @ steps.mT
     ridge = np.eye(normal.shape[1]) * (1e-10 * normal + 1e-150)
     weights = np.linalg.solve(normal + ridge, steps @ step.T.copy()[:, :, None])

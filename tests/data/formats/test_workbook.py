@@ -66,7 +66,9 @@ def test_the_limit_is_on_the_unpacked_size(tmp_path, monkeypatch):
 
 
 def test_a_reader_that_dies_for_another_cause_does_not_blame_the_size(tmp_path, monkeypatch):
-    (script := tmp_path / "dies.py").write_text("raise SystemExit('no such library')")
+    (script := tmp_path / "dies.py").write_text(
+        "raise SystemExit('no such library')", encoding="utf-8"
+    )
     monkeypatch.setattr(workbook.calamine_process, "__file__", str(script))
     with pytest.raises(TableError, match=r"cannot be read as a workbook \(no such library\)"):
         workbook.read_workbook(save(tmp_path / "io.xlsx"), fast=True)
