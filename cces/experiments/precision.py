@@ -65,7 +65,7 @@ def price_precision(
         Standard deviations of the error in a log price. The defaults are 0.029%, which comes from
         printing an index near 100 with one decimal, and 1%.
     copies
-        The number of copies for each error. One of 372 sectors takes about five seconds.
+        The number of copies for each error. One of 372 sectors takes a few seconds.
     dates, draws, theta, years
         As for `calibrate`, `simulate`, `synergy` and `Welfare`.
     seed

@@ -28,8 +28,8 @@ BILLION_YEN = {"billion yen": 1.0, "million yen": 1000.0}
 DRAWS = 12_000
 #: The CCES draws under another rental price. They are few because unsolvable draws are slow.
 VARIANT_DRAWS = 1200
-#: The copies for each size of error in the prices, and their draws. They are few to save time.
-COPIES, COPY_DRAWS = 6, 50
+#: The copies for each size of error in the prices, and the draws of each copy.
+COPIES, COPY_DRAWS = 20, 50
 SMALLER_THETAS = {"half of theta": 0.5, "a tenth of theta": 0.1}
 
 
