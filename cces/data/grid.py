@@ -1,6 +1,7 @@
 """A table as its source lays it out, before its rows and columns have roles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -26,7 +27,7 @@ class Grid:
     typed: bool = False
     doubt: str = ""
 
-    @property
+    @cached_property
     def by_position(self) -> bool:
         """Whether the caller's ``block`` has already settled which lines are the sectors."""
         return any(x.sector for x in self.columns)
