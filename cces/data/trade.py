@@ -15,13 +15,6 @@ COLUMNS = {"exports": "trade:exports", "imports": "trade:imports"}
 OPPOSITE_SHARE = 0.1
 
 
-def column_labels(frame: pd.DataFrame) -> list[str]:
-    """The columns' labels, with those of trade as in `COLUMNS`. A row's label is a sector's."""
-    spelled = COLUMNS | {label: label for label in COLUMNS.values()}
-    rows = set(frame.index.tolist())
-    return [x if x in rows else spelled.get(strict_key(x), x) for x in frame.columns.tolist()]
-
-
 def lone_row(frame: pd.DataFrame) -> list[str]:
     """The row of imports under a domestic table, if there is one."""
     return [x for x in frame.index.tolist() if strict_key(x) == "imports" and x not in frame]
