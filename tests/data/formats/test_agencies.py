@@ -117,7 +117,7 @@ def test_a_table_in_whole_millions_misses_its_total_only_as_its_cells_do(country
     cells = pd.read_csv(path, sep=";", thousands=" ", skiprows=[1], index_col=[0, 1])
     cells = cells.loc[2014].loc[:, "A01":"U"].drop(["II_fob", "GO"])
     ours = load(path, sheet=2014)[2014].output.sum()
-    assert ours == cells.sum(axis=None) == pytest.approx(output, abs=100)
+    assert ours == cells.to_numpy().sum() == pytest.approx(output, abs=100)
 
 
 def test_luxembourg_meets_its_total_but_for_the_cleaning_that_is_announced():
