@@ -105,16 +105,29 @@ def test_a_tolerance_is_offered_only_for_a_small_gap(tmp_path, slip, offered):
         assert list(load(path, **step.arguments)["io"].output) == list(OUTPUT)
 
 
-@pytest.mark.parametrize("subtotal", [False, True])
-def test_a_block_of_imports_is_found_in_any_language(tmp_path, subtotal):
+def by_origin(origins, subtotal=False):
+    """The header with the domestic rows, the imported rows, and the rows of value added."""
     (_, *header), *body = rows(uses={x: y for x, y in USES.items() if x != "Imports"})
     used, abroad = np.array([row[1:] for row in body[:4]]), np.zeros((4, 8))
     abroad[:, 1], abroad[:, 4] = IMPORTS // 3, IMPORTS - IMPORTS // 3
-    cells = [["", "", *header]]
-    for origin, block in (("Domaci", used - abroad), ("Dovoz", abroad)):
+    parts = [["", "", *header]], []
+    for cells, origin, block in zip(parts, origins, (used - abroad, abroad), strict=True):
         cells += [[name, origin, *row] for name, row in zip(SECTORS, block, strict=True)]
         cells += [["Soucet", origin, *block.sum(axis=0)]] if subtotal else []
-    path = write(tmp_path / "io.csv", cells + [[row[0], "", *row[1:]] for row in body[4:]])
+    return *parts, [[row[0], "", *row[1:]] for row in body[4:]]
+
+
+@pytest.mark.parametrize("heading", [False, True])
+def test_a_block_that_is_marked_as_imported_may_follow_value_added(tmp_path, heading):
+    home, abroad, added = by_origin(["", ""] if heading else ["Domestic", "Imported"])
+    cells = home + added + ([["Imported"]] if heading else []) + abroad
+    assert_is_right(load(write(tmp_path / "io.csv", cells), block="C2:F5"))
+
+
+@pytest.mark.parametrize("subtotal", [False, True])
+def test_a_block_of_imports_is_found_in_any_language(tmp_path, subtotal):
+    home, abroad, added = by_origin(["Domaci", "Dovoz"], subtotal)
+    path = write(tmp_path / "io.csv", home + abroad + added)
     step = refusal_of(path).step.arguments
     assert step == {"block": "C2:F5"}
     assert_is_right(load(path, **step))

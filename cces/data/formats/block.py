@@ -91,7 +91,7 @@ def cut(sheet: Sheet, block: Block, named: Collection[str] = ()) -> Grid:
 
     sectors = _distinct([code_of(i) for i in inside], cells, inside, coded)
     rows = {i: row_line(i, sector) for i, sector in zip(inside, sectors, strict=True)}
-    for i, repeats in _rows_below(cells, inside, across, code_of):
+    for i, repeats in _rows_below(cells, inside, across, stubs, code_of):
         rows[i] = row_line(i, "" if repeats is None else sectors[repeats], repeats is not None)
     rows |= {i: x for i in range(len(cells)) if i not in rows and (x := row_line(i)).place in named}
 
@@ -168,13 +168,14 @@ def _distinct(
 
 
 def _rows_below(
-    cells: list[list], inside: list[int], across: list[int], code_of: Callable[[int], str]
+    cells: list[list], inside: list[int], across: list[int], stubs: list[int], code_of: Callable
 ) -> list[tuple[int, int | None]]:
     """The rows of amounts below the block, each with the sector whose imports it holds, if any.
 
     They end at another header, or where the next table lists the sectors again. A second list is
-    one of imports, in any language, if no more than subtotals stand above it and a row below it is
-    new. A second table, such as the next year's, has the same rows of value added as the first.
+    one of imports if it is so marked. In any language it is one if no more than subtotals stand
+    above it and a row below it is new, since a second table, such as the next year's, has the same
+    rows of value added as the first.
     """
     position = {_bare(code_of(i)): k for k, i in enumerate(inside) if code_of(i)}
     found: list[tuple[int, int | None]] = []
@@ -189,6 +190,12 @@ def _rows_below(
             found.append((i, repeats))
             listed |= set() if repeats is None else {repeats}
     first = list(takewhile(lambda row: row[1] is None, found))
+    if len(first) < len(found):
+        start = found[len(first)][0]
+        headed = range((first[-1][0] if first else inside[-1]) + 1, start + 1)
+        marks = [text(cells[i][j]) for i in headed for j in stubs] + [code_of(start)[:4]]
+        if any(reads_as("imported", x) for x in marks):
+            return found
     above, below = (
         {_bare(code_of(i)) for i, repeats in rows if repeats is None}
         for rows in (first, found[len(first) :])
