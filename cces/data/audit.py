@@ -5,7 +5,6 @@ language. It ends in a refusal, or in a table that the file's stated output conf
 """
 
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,10 +66,8 @@ def _false_sectors(table: Table, balanced: bool) -> Iterator[tuple[str, str]]:
     codes, flows = table.flows.columns.tolist(), table.flows.to_numpy()
     for i in _totals(flows):
         yield codes[i], "it looks like the total of the smaller sectors"
-    with suppress(Refusal):
-        if balanced:
-            checks.require_balance(table, "The table")
-            return  # a subtotal or a false pair would have upset the balance
+    if balanced and checks.balances(table):
+        return  # a subtotal or a false pair would have upset the balance
     for i, parts in _subtotals(flows):
         children = listing([codes[j] for j in sorted(parts)], 4)
         yield codes[i], f"its row and its column look like the sum of {children}"

@@ -65,19 +65,32 @@ def excess(
     return np.divide(np.abs(sales - costs), allowed, out=np.zeros(len(costs)), where=allowed > 0)
 
 
+def _with_rounding(table: Table, allowed: np.ndarray) -> tuple[float, np.ndarray]:
+    """The table's rounding step, and each good's `allowed` gap or what rounding explains."""
+    is_zero, step = table.flows.to_numpy()[:-2] == 0, step_of(table)
+    zeros = is_zero.sum(axis=1) + np.pad(is_zero.sum(axis=0), (0, len(table.imported)))
+    # A cell here may be the sum of a domestic and an imported one, so a zero may hide two.
+    return step, np.maximum(allowed, allowance(step, 2 * len(allowed) + 2, 2 * zeros))
+
+
+def balances(table: Table, tolerance: float = TOLERANCE) -> bool:
+    """Whether every row equals its column, to within `tolerance` or what rounding explains."""
+    sales, costs = totals(table)
+    allowed = tolerance * _sizes(table, costs)
+    if excess(sales, costs, 0.0, allowed).max() <= 1:
+        return True
+    return bool(excess(sales, costs, *_with_rounding(table, allowed)).max() <= 1)
+
+
 def require_balance(table: Table, where: str, tolerance: float = TOLERANCE) -> None:
     """Refuse rows and columns that differ by more than `tolerance`, or than rounding explains."""
+    if balances(table, tolerance):
+        return
     sales, costs = totals(table)
     sizes = _sizes(table, costs)
-    if excess(sales, costs, 0.0, tolerance * sizes).max() <= 1:
-        return
-    block, step, unmade = table.flows.to_numpy()[:-2], step_of(table), (0, len(table.imported))
-    zeros = (block == 0).sum(axis=1) + np.pad((block == 0).sum(axis=0), unmade)
-    # A cell here may be the sum of a domestic and an imported one, so a zero may hide two.
-    allowed = np.maximum(tolerance * sizes, allowance(step, 2 * len(costs) + 2, 2 * zeros))
+    block, unmade = table.flows.to_numpy()[:-2], (0, len(table.imported))
+    step, allowed = _with_rounding(table, tolerance * sizes)
     gaps = excess(sales, costs, step, allowed)
-    if gaps.max() <= 1:
-        return
     bad = np.argsort(-gaps)[: (gaps > 1).sum()]
     worst = [f"{table.flows.index[i]} (row {sales[i]:,.8g}, column {costs[i]:,.8g})" for i in bad]
     swap = np.pad(block.sum(axis=0), unmade) - block.sum(axis=1)
