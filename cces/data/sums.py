@@ -65,6 +65,11 @@ class Sums:
         sharp = gaps[close].sum() <= 0.01 * abs(stated[close]).sum()
         return bool(used > 1 and (~close).sum() <= used // 10 and sharp)
 
+    def is_near(self, index: int, parts: Sequence[int], share: float) -> bool:
+        """Whether a line misses the sum of `parts` by at most `share`, over all its cells."""
+        stated = self.line(index)
+        return bool(abs(stated - self.total(parts)).sum() <= share * abs(stated).sum())
+
     def are_distinct(self, parts: Sequence[int]) -> bool:
         """Whether the lines differ in shape. Multiples of one line add up by accident."""
         block = self.values[np.ix_(list(parts)[:SAMPLE], self.cells)]
@@ -128,8 +133,7 @@ class Sums:
         except RuntimeError:  # it does not settle on lines that are nearly alike
             return []
         parts = [int(i) for i in np.array(lines)[fitting][weights > 0.5]]
-        close = abs(stated - self.total(parts)).sum() <= nearly * abs(stated).sum()
-        return parts if close or self.is_sum(index, parts) else []
+        return parts if self.is_near(index, parts, nearly) or self.is_sum(index, parts) else []
 
     def dependent(self, nearly: float = 0.0) -> Iterator[tuple[int, list[int]]]:
         """Each line that is the sum of smaller ones, with those. One QR step finds the suspects."""

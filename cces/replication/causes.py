@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from cces.economy import calibration
 from cces.economy.calibration import calibrate
@@ -119,15 +120,21 @@ def capital_price(e: Evidence) -> str:
     )
 
 
+def _mostly_imported(e: Evidence) -> pd.Series:
+    """Whether each sector's net imports, which count against other demand, exceed its output."""
+    state, sectors = e.economy.states[1], e.economy.sectors
+    return -state.final_demand["other"][sectors] > state.output[sectors]
+
+
 def imports(e: Evidence) -> str:
-    table, state = e.srop_table, e.economy.states[1]
+    table = e.srop_table
     top, closure = table.first_order.idxmax(), e.welfare.closure.replace("euler", "Euler")
     text = (
         f"{CLUE} under the {closure} closure, with an investment elasticity of "
         f"{e.welfare.eta_k:z.2f}, our mean SROP is {table.srop.mean():z.2f}, of which "
         f"{table.curvature.mean():z.2f} is curvature; the median is {table.srop.median():z.2f}."
     )
-    if -state.final_demand["other"][top] <= state.output[top]:
+    if not _mostly_imported(e)[top]:
         return text
     return (
         f"{text} The highest first-order SROP is that of a good that is mostly imported, "
@@ -137,8 +144,7 @@ def imports(e: Evidence) -> str:
 
 
 def little_imported(e: Evidence) -> str:
-    state = e.economy.states[1]
-    if (-state.final_demand["other"][e.economy.sectors] > state.output[e.economy.sectors]).any():
+    if _mostly_imported(e).any():
         return imports(e)
     return (
         f"{CLUE} the model gives a very high SROP to a good that is mostly imported, and these "

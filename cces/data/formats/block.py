@@ -93,7 +93,8 @@ def cut(sheet: Sheet, block: Block, named: Collection[str] = ()) -> Grid:
     rows = {i: row_line(i, sector) for i, sector in zip(inside, sectors, strict=True)}
     for i, repeats in _rows_below(cells, inside, across, stubs, code_of):
         rows[i] = row_line(i, "" if repeats is None else sectors[repeats], repeats is not None)
-    rows |= {i: x for i in range(len(cells)) if i not in rows and (x := row_line(i)).place in named}
+    asked = [i for i in range(len(cells)) if f"row {sheet.number(i)}" in named]
+    rows |= {i: row_line(i) for i in asked if i not in rows}
 
     beside = [j for j in range(block.right + 1, width) if _holds_amounts(cells, inside, j, coded)]
     beside += [j for j in range(width) if column_place(j).lower() in named]

@@ -128,12 +128,13 @@ def _try_as_sum(reading: Reading, side: Side, line: Line) -> None:
         line.set(Role.IGNORE, "nothing in it concerns a sector", Basis.ARITHMETIC)
         return
     parts = sums.search(line.index, candidates(side, line))
-    stated, sectors = sums.line(line.index), indices(side.sectors())
-    is_sum = set(parts) >= set(sectors) and len(stated) > 3
-    is_sum &= abs(stated - sums.total(parts)).sum() <= NEARLY * abs(stated).sum()
-    if not is_sum and not sums.is_sum(line.index, parts):
+    sectors = indices(side.sectors())
+    holds_all = set(parts) >= set(sectors) and len(sums.cells) > 3
+    fits = (holds_all and sums.is_near(line.index, parts, NEARLY)) or sums.is_sum(line.index, parts)
+    if not fits:
         parts = sums.regress(line.index, sectors)
-    if sums.are_distinct(parts) and (is_sum or sums.is_sum(line.index, parts)):
+        fits = sums.is_sum(line.index, parts)
+    if fits and sums.are_distinct(parts):
         _make_total(side, line, parts)
         reading.notices.append(f"the {side.axis} {line.label} is {line.why}, and is left out.")
 
